@@ -1,0 +1,27 @@
+/** Something wrong, or worth knowing, about the user's files. */
+export interface Problem {
+  severity: 'error' | 'warning' | 'note';
+  /** `file:line`, or a key's path when the config did not come from a file. */
+  where?: string;
+  message: string;
+}
+
+export function formatProblem({ where, message }: Problem): string {
+  return where ? `${where}: ${message}` : message;
+}
+
+/** Bad input that the user can fix: shown as its message, never with a stack trace. */
+export class ConfigError extends Error {
+  override readonly name = 'ConfigError';
+  readonly problems: Problem[];
+
+  constructor(problems: Problem[] | string) {
+    const list: Problem[] = typeof problems === 'string' ? [{ severity: 'error', message: problems }] : problems;
+    super(list.map(formatProblem).join('\n'));
+    this.problems = list;
+  }
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

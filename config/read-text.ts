@@ -1,0 +1,33 @@
+import { isUtf8 } from 'node:buffer';
+import { readFile } from 'node:fs/promises';
+import { ConfigError, messageOf } from './problem.js';
+
+const REASONS: Record<string, string> = {
+  ENOENT: 'there is no such file. Check the path.',
+  EISDIR: 'this is a folder. Name a file in it.',
+  EACCES: 'permission to read it was denied.',
+};
+
+/** Reads a user's file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, any line ending. */
+export async function readText(file: string): Promise<string> {
+  const bytes = await readFile(file).catch((error: NodeJS.ErrnoException) => {
+    throw new ConfigError(`${file}: ${REASONS[error.code ?? ''] ?? messageOf(error)}`);
+  });
+  return decodeText(bytes, file);
+}
+
+export function decodeText(bytes: Buffer, name: string): string {
+  const encoding = detectEncoding(bytes);
+  const text = new TextDecoder(encoding).decode(bytes);
+  if (encoding === 'utf-8' && !isUtf8(bytes)) {
+    const line = text.slice(0, text.indexOf('\uFFFD')).split(/\r\n?|\n/).length;
+    throw new ConfigError(`${name}:${line}: this line is not UTF-8. Save the file as UTF-8.`);
+  }
+  return text.replace(/^\uFEFF+/, '').replace(/\r+\n|\r/g, '\n');
+}
+
+function detectEncoding([first, second]: Buffer): string {
+  if ((first === 0xff && second === 0xfe) || (first && second === 0)) return 'utf-16le';
+  if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return 'utf-16be';
+  return 'utf-8';
+}

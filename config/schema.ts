@@ -1,0 +1,184 @@
+import { z } from 'zod';
+import { graphqlName, sourceSchema } from './source-schema.js';
+import { toolsSchema } from './tools-schema.js';
+import { duration, flag, httpUrl, integer, section, size, strings, text } from './values.js';
+
+const link = section({
+  field: z.string().describe('The root query field that resolves it.'),
+  args: z
+    .record(z.string(), z.string())
+    .default({})
+    .describe("That field's arguments, each from a field of the parent (`a.b` reaches into an object)."),
+  match: graphqlName
+    .optional()
+    .describe('Makes one call for all parents, and pairs the results by this field of theirs.'),
+  many: flag.default(false).describe('With `match`: each parent gets all the results that match, as a list.'),
+  chunk: integer(1).default(100).describe('With `match`: the most keys in one call.'),
+  description: z.string().optional().describe("Default: the root field's."),
+});
+
+const redisUrl = z.string().regex(/^(rediss?:\/\/.+)?$/, 'must be empty or start with redis:// or rediss://');
+
+const redis = section({
+  url: redisUrl.optional().describe('A standalone server.'),
+  cluster: strings.optional().describe('Nodes of a Redis Cluster, as `host:port`.'),
+  sentinels: strings.optional().describe('Sentinels, as `host:port`.'),
+  name: z.string().default('mymaster').describe('The master that the sentinels watch.'),
+  username: text.optional().describe('The ACL user.'),
+  password: text.optional().describe('The password.'),
+  sentinelPassword: text.optional().describe("The sentinels' own password."),
+  tls: flag.default(false).describe('Connects with TLS, as `rediss://` does.'),
+  ca: z.string().optional().describe('A PEM file with the authority that signed the certificate.'),
+}).refine(
+  ({ url, cluster, sentinels }) => [url, cluster, sentinels].filter((value) => value !== undefined).length === 1,
+  'needs exactly one of url, cluster, sentinels',
+);
+
+const cache = section({
+  ttl: duration.prefault(0).describe('How long a read is kept. 0: nothing is cached.'),
+  redis: z
+    .union([redisUrl, redis], { error: 'must be a redis:// URL or a map of options' })
+    .default('')
+    .describe('A Redis URL, or a map of options. Empty: in memory.'),
+  namespace: z
+    .string()
+    .regex(/^[\w:.-]+$/, 'must be letters, digits and _:.-')
+    .default('weft')
+    .describe('The start of every Redis key.'),
+  timeout: duration.prefault('200ms').describe('How long a call waits for Redis before it goes on without it.'),
+  maxSize: size.prefault('64mb').describe('The bound of the memory store.'),
+  cursorTtl: duration.prefault('10m').describe('How long `more` can fetch the rest of a result.'),
+  dir: z
+    .string()
+    .optional()
+    .describe(
+      "Where fetched schemas and the composed graph are kept. Default: `$WEFT_CACHE_DIR`, or `weft` in the user's cache folder.",
+    ),
+});
+
+const SIGNATURES = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512', 'EdDSA'] as const;
+
+const auth = section({
+  issuer: httpUrl.optional().describe('The authorization server whose JWTs are accepted.'),
+  audience: z.string().min(1).optional().describe("What a token's `aud` must hold: the public URL of `/mcp`."),
+  jwks: httpUrl.optional().describe("The issuer's keys. Default: discovered from the issuer."),
+  algorithms: z
+    .array(z.enum(SIGNATURES))
+    .default([...SIGNATURES])
+    .describe('The accepted signature algorithms.'),
+  apiKeys: z
+    .array(
+      section({
+        name: z.string().min(1).describe('The caller, as logs name it.'),
+        key: z
+          .string()
+          .min(16, 'must be at least 16 characters long')
+          .describe('Sent as a bearer token, or in `x-api-key`.'),
+        scopes: strings.default([]).describe('What this caller holds.'),
+      }),
+    )
+    .default([])
+    .describe('Static keys.'),
+  scopes: z
+    .record(z.string(), strings)
+    .default({})
+    .describe('`Type.field` globs, and tool names, to the scopes that a caller must all hold.'),
+  stdioScopes: strings
+    .default([])
+    .describe('What the caller holds on stdio and in `weft call`, where there is no token.'),
+}).superRefine(({ issuer, audience, apiKeys }, context) => {
+  if (!issuer && apiKeys.length === 0) context.addIssue('needs an issuer or apiKeys');
+  if (issuer && !audience) context.addIssue('needs an audience, or tokens meant for other services would pass');
+});
+
+const limits = section({
+  bodySize: size.prefault('4mb').describe('The largest request body.'),
+  operationTokens: integer(1).default(10_000).describe('Lexical tokens in an ad hoc operation.'),
+  depth: integer(1, 200).default(20).describe('Nested fields in an ad hoc operation.'),
+  aliases: integer(0).default(100).describe('Aliases in an ad hoc operation, with fragments spread.'),
+  fields: integer(1).default(2000).describe('Fields in an ad hoc operation, with fragments spread.'),
+  upstreamCalls: integer(1).default(1000).describe('Backend requests for one call.'),
+  time: duration.prefault('60s').describe('The total time of one call. 0 is no limit.'),
+  searchLength: integer(1).default(1000).describe('Characters in a search text.'),
+  rate: section({
+    calls: integer(0)
+      .default(6000)
+      .describe('Calls by one authenticated caller in a window, on all replicas together. 0 is no limit.'),
+    per: duration
+      .prefault('1m')
+      .refine((ms) => ms > 0, 'must be longer than 0')
+      .describe('The window.'),
+    anonymous: flag.default(false).describe('Also limits callers without `auth`, by their address.'),
+  })
+    .prefault({})
+    .describe('The rate for each caller.'),
+});
+
+const server = section({
+  host: z.string().min(1).default('127.0.0.1').describe('The address to bind.'),
+  port: integer(0, 65535).default(4000).describe('The port. 0 takes a free one.'),
+  allowedHosts: strings
+    .default([])
+    .describe('Globs of `Host` names accepted besides loopback and the host of `auth.audience`.'),
+  cors: strings.default([]).describe('Globs of the origins whose pages may call weft.'),
+  allowUnauthenticated: flag.default(false).describe('Says that binding beyond loopback without `auth` is meant.'),
+  console: flag.optional().describe('Serves the console at `/`. Default: only on loopback.'),
+  watch: flag.default(true).describe('Reloads when the config or a file that it names changes.'),
+  drain: duration.prefault('20s').describe('How long a stop waits for calls in flight.'),
+});
+
+const pluginObject = z.custom<object>(
+  (value) => typeof value === 'object' && value !== null,
+  'must be the path of a module',
+);
+
+/** The one definition of weft.yaml: the types, `weft.schema.json` and the reference page all come from it. */
+export const configSchema = section({
+  sources: z
+    .record(
+      z.string().regex(/^[A-Za-z][\w-]*$/, 'must start with a letter and hold only letters, digits, _ and -'),
+      sourceSchema,
+    )
+    .refine((sources) => Object.keys(sources).length > 0, 'needs at least one source')
+    .describe('The backends, by name. On a clash of names, the earlier one keeps its own.'),
+  links: z
+    .record(z.string().regex(/^\w+\.[A-Za-z_]\w*$/, 'must be written Type.newField'), link)
+    .default({})
+    .describe('New fields that join sources, by `Type.newField`.'),
+  descriptions: z
+    .record(z.string(), z.string())
+    .default({})
+    .describe('Replaces descriptions, by `Type`, `Type.field` or `Type.field(argument:)`.'),
+  hide: strings.default([]).describe('`Type.field` globs that nobody can see or select. Links can still use them.'),
+  operations: strings
+    .optional()
+    .describe('Folders, files and persisted-query manifests. Default: `./operations`, if it exists.'),
+  prompts: z.string().optional().describe('A folder of Markdown prompts. Default: `./prompts`, if it exists.'),
+  apps: z.string().optional().describe('A folder of MCP Apps. Default: `./apps`, if it exists.'),
+  tools: toolsSchema.prefault({}).describe('What agents are offered.'),
+  cache: cache.prefault({}).describe('The response cache and the store behind it.'),
+  auth: auth.optional().describe('Who may call. Absent: callers are not checked here.'),
+  limits: limits.prefault({}).describe('What one call may cost.'),
+  plugins: z
+    .array(z.union([z.string(), pluginObject], { error: 'must be the path of a module' }))
+    .default([])
+    .describe('Modules with hooks. In the library, also the hook objects themselves.'),
+  server: server.prefault({}).describe('The HTTP server.'),
+});
+
+/** What a user writes. */
+export type ConfigInput = z.input<typeof configSchema>;
+
+/** A checked config with its defaults. Durations are in milliseconds, and sizes in bytes. */
+export interface Config extends z.output<typeof configSchema> {
+  /** Paths are relative to this folder. */
+  dir: string;
+  file?: string;
+  /** Where a key stands, for a message: `weft.yaml:12`. */
+  locate(...path: PropertyKey[]): string;
+}
+
+export type LinkConfig = z.output<typeof link>;
+export type AuthConfig = z.output<typeof auth>;
+export type CacheConfig = z.output<typeof cache>;
+export type Limits = z.output<typeof limits>;

@@ -1,0 +1,87 @@
+import type { JsonObject } from './json.js';
+
+/** Who is calling. */
+export interface Caller {
+  /** The verified identity. Absent when callers are not checked. */
+  id?: string;
+  scopes: readonly string[];
+  claims: JsonObject;
+  /** The verified bearer token, for token exchange. */
+  token?: string;
+  /** The incoming request's headers, with lower-case names. */
+  headers: Readonly<Record<string, string | string[] | undefined>>;
+  address?: string;
+}
+
+/** One backend request, as the console's timeline shows it. It holds no query string and no header. */
+export interface UpstreamSpan {
+  source: string;
+  method: string;
+  path: string;
+  /** 0 when there was no answer. */
+  status: number;
+  bytes: number;
+  /** On the clock of `performance.now()`. */
+  start: number;
+  ms: number;
+}
+
+/** What one call has cost so far. */
+export interface Usage {
+  upstreamCalls: number;
+  upstreamBytes: number;
+  cache: 'hit' | 'miss' | 'off';
+  /** A backend answered with `Cache-Control: no-store`. */
+  noStore: boolean;
+  /** Filled only when the caller supplies the list. */
+  timeline?: UpstreamSpan[];
+}
+
+/** Carries `Link` paging between a paginated tool and the first backend request of each page. */
+export interface PageLink {
+  follow?: string;
+  next?: string;
+  taken?: boolean;
+}
+
+/** Travels with one call, from the socket to the backends. */
+export interface CallContext {
+  caller: Caller;
+  requestId: string;
+  /** Aborts when the caller goes. */
+  signal?: AbortSignal;
+  /** When `limits.time` ends, on the clock of `performance.now()`. */
+  deadline: number;
+  maxUpstreamCalls: number;
+  usage: Usage;
+  pageLink?: PageLink;
+}
+
+export const ANONYMOUS: Caller = { scopes: [], claims: {}, headers: {} };
+
+/** A context with no limits, unless `overrides` sets them. */
+export function createCallContext(overrides: Partial<CallContext> = {}): CallContext {
+  return {
+    caller: ANONYMOUS,
+    requestId: '',
+    deadline: Number.POSITIVE_INFINITY,
+    maxUpstreamCalls: Number.POSITIVE_INFINITY,
+    usage: { upstreamCalls: 0, upstreamBytes: 0, cache: 'off', noStore: false },
+    ...overrides,
+  };
+}
+
+export function headerOf(caller: Caller, name: string): string | undefined {
+  const value = Object.hasOwn(caller.headers, name) ? caller.headers[name] : undefined;
+  return Array.isArray(value) ? value.join(', ') : value;
+}
+
+/** A claim by its name, or by a dotted path into nested claims. */
+export function claimOf({ claims }: Caller, name: string): unknown {
+  if (Object.hasOwn(claims, name)) return claims[name];
+  let value: unknown = claims;
+  for (const step of name.split('.')) {
+    value = typeof value === 'object' && value && Object.hasOwn(value, step) ? (value as JsonObject)[step] : undefined;
+  }
+  return value;
+}

@@ -1,0 +1,61 @@
+import { readFileSync } from 'node:fs';
+import { Worker } from 'node:worker_threads';
+import { ConfigError, type Problem } from '../config/problem.js';
+import { type DiskCache, sha256 } from './disk-cache.js';
+
+// Below this many characters of input, starting a thread costs more than the pause that it would avoid.
+const LARGE_INPUT = 100_000;
+
+export interface Job {
+  /** A module whose default export is a pure function from JSON to JSON. It is only loaded on a miss. */
+  module: URL;
+  input: unknown;
+}
+
+export type JobOutcome = { output: string } | { problems: Problem[] };
+
+// The build writes a hash of the code here. Without one (run from source), nothing is kept.
+const buildId = readBuildId();
+
+/** Does heavy load-time work once: the output is kept on disk by the input's content, and made off the main thread. */
+export async function derive<Output>(job: Job, disk: DiskCache): Promise<Output> {
+  const input = JSON.stringify(job.input);
+  if (!buildId) return JSON.parse(await runJob(job.module.href, input));
+  const key = sha256(buildId, job.module.pathname.split('/').slice(-2).join('/'), input);
+  let output = await disk.get('derived', key);
+  if (output === undefined) {
+    output = await (input.length < LARGE_INPUT ? runJob : runInThread)(job.module.href, input);
+    await disk.set('derived', key, output);
+  }
+  return JSON.parse(output);
+}
+
+export async function runJob(module: string, input: string): Promise<string> {
+  const { default: run } = await import(module);
+  return JSON.stringify(await run(JSON.parse(input)));
+}
+
+function runInThread(module: string, input: string): Promise<string> {
+  return new Promise((resolve, reject) => {
+    const worker = new Worker(new URL('./derive-thread.js', import.meta.url), {
+      workerData: { module, input },
+      resourceLimits: { maxOldGenerationSizeMb: 4096, stackSizeMb: 32 },
+      // Nothing that a library prints may reach stdout, which carries the protocol.
+      stdout: true,
+    });
+    worker.once('error', reject);
+    worker.once('message', async (outcome: JobOutcome) => {
+      await worker.terminate();
+      if ('output' in outcome) resolve(outcome.output);
+      else reject(new ConfigError(outcome.problems));
+    });
+  });
+}
+
+function readBuildId(): string | undefined {
+  try {
+    return readFileSync(new URL('../build-id', import.meta.url), 'utf8');
+  } catch {
+    return undefined;
+  }
+}

@@ -1,0 +1,74 @@
+import type { DocumentNode } from 'graphql';
+import type { SourceConfig } from '../config/source-schema.js';
+import type { CallContext } from './call-context.js';
+import type { DiskCache } from './disk-cache.js';
+import type { Upstream } from './http/upstream.js';
+import type { JsonObject } from './json.js';
+
+export interface ResultError {
+  message: string;
+  path?: readonly (string | number)[];
+  locations?: readonly { line: number; column: number }[];
+  extensions?: JsonObject;
+}
+
+/** A GraphQL response as plain data. A number that a double cannot hold is an `ExactNumber`. */
+export interface GraphQLResult {
+  data?: JsonObject | null;
+  errors?: ResultError[];
+}
+
+/** Runs a prepared operation. A backend's failure is in `errors`; the promise does not reject for it. */
+export type RunOperation = (variables: JsonObject, context: CallContext) => Promise<GraphQLResult>;
+
+export interface SourceOperation {
+  /** `Query.getProduct` */
+  field: string;
+  method?: string;
+  /** As the document spells it. */
+  path?: string;
+}
+
+export interface SkippedOperation {
+  method: string;
+  path: string;
+  reason: string;
+}
+
+export type SourceKind = 'subgraph' | 'graphql' | 'openapi' | 'rest';
+
+/** A loaded source, under its own names. Filters, renaming, links and composition are the gateway's work. */
+export interface Subgraph {
+  name: string;
+  kind: SourceKind;
+  /** Federation SDL for the kind `subgraph`, and plain SDL for the others. */
+  sdl: string;
+  /** The HTTP request behind each root field, for the REST kinds. */
+  operations: SourceOperation[];
+  skipped: SkippedOperation[];
+  /** What lost precision, and why. */
+  warnings: string[];
+  /**
+   * Does all the work that does not depend on variables. The document holds one operation that is valid for `sdl`,
+   * and its fragments. Variables arrive checked, with the operation's defaults applied.
+   */
+  prepare(document: DocumentNode): RunOperation;
+  /** Yields events until `context.signal` aborts or the backend completes. */
+  subscribe?(document: DocumentNode, variables: JsonObject, context: CallContext): AsyncIterable<GraphQLResult>;
+}
+
+/** What a connector is given to load one source. */
+export interface SourceLoader {
+  name: string;
+  config: SourceConfig;
+  upstream: Upstream;
+  disk: DiskCache;
+  /** The absolute form of a path or URL from the config. */
+  resolve(location: string): string;
+  /**
+   * The text at an absolute path or URL. A file is then watched for reloads. A URL is kept on disk for when its server
+   * is down, and gets the source's credentials only when its origin is the source's own.
+   * Rejects with `ConfigError` for a bad file, and `UpstreamError` for a URL that cannot be had.
+   */
+  read(location: string): Promise<string>;
+}

@@ -1,0 +1,40 @@
+import type { GraphQLSchema } from 'graphql';
+import type { SkippedOperation, SourceKind, SourceOperation } from '../connectors/subgraph.js';
+
+export interface SourceSummary {
+  name: string;
+  kind: SourceKind;
+  description?: string;
+  /** Its root fields, under their names in the graph. */
+  operations: SourceOperation[];
+  skipped: SkippedOperation[];
+}
+
+/** A field that joins two sources. Every name is the graph's. */
+export interface Link {
+  type: string;
+  name: string;
+  /** The root query field that resolves it, and that field's source. */
+  field: string;
+  source: string;
+  /** Each argument's value comes from this path in the parent. */
+  args: { name: string; type: string; from: string[] }[];
+  /** The root field's other arguments, which the link takes itself. */
+  passed: { name: string; type: string }[];
+  /** `one`: a call for each key. `each`: the parent holds a list of keys. */
+  keys: 'one' | 'each';
+  match?: { field: string; many: boolean; chunk: number };
+}
+
+/** The shape of a loaded graph. It never changes: a reload makes a new one. */
+export interface Graph {
+  /** A hash of all that decides an answer. */
+  version: string;
+  /** Every field that somebody may use. `viewFor` on the gateway gives the part for one caller. */
+  schema: GraphQLSchema;
+  supergraphSdl: string;
+  sources: SourceSummary[];
+  links: Link[];
+  /** The sources that can resolve a field, or that define a type when no field is named. */
+  ownersOf(type: string, field?: string): readonly string[];
+}

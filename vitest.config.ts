@@ -1,0 +1,16 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+const loopbackOnly = fileURLToPath(new URL('./test/support/loopback-only.cjs', import.meta.url));
+
+export default defineConfig({
+  // Node loads graphql's CommonJS build for our dependencies; the source must get the same copy.
+  resolve: { alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }] },
+  test: {
+    include: ['test/**/*.test.ts'],
+    setupFiles: [loopbackOnly],
+    env: { APOLLO_TELEMETRY_DISABLED: 'true', NODE_OPTIONS: `--require ${JSON.stringify(loopbackOnly)}` },
+    testTimeout: 60_000,
+    hookTimeout: 60_000,
+  },
+});
