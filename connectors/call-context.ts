@@ -1,3 +1,4 @@
+import type { Context } from '@opentelemetry/api';
 import type { JsonObject } from './json.js';
 
 /** Who is calling. */
@@ -55,6 +56,8 @@ export interface CallContext {
   maxUpstreamCalls: number;
   usage: Usage;
   pageLink?: PageLink;
+  /** The call's span, when it is part of a trace. */
+  trace?: Context;
 }
 
 export const ANONYMOUS: Caller = { scopes: [], claims: {}, headers: {} };

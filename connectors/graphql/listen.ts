@@ -1,0 +1,58 @@
+import { rootCertificates } from 'node:tls';
+import { createClient } from 'graphql-ws';
+import WebSocket from 'ws';
+import type { CallContext } from '../call-context.js';
+import { isJsonObject, type JsonObject } from '../json.js';
+import type { GraphQLResult, SourceLoader } from '../subgraph.js';
+import { cleanErrors } from './clean-errors.js';
+
+/** The events of one subscription, over a `graphql-ws` socket of its own that closes when the listening ends. */
+export async function* listen(
+  loader: SourceLoader,
+  { url, query, variables }: { url: string; query: string; variables: JsonObject },
+  context: CallContext,
+): AsyncGenerator<GraphQLResult> {
+  const { name, upstream, config } = loader;
+  const request = await upstream.authorize({ method: 'GET', url, safe: true }, context);
+  const { 'accept-encoding': _, 'user-agent': __, ...headers } = request.headers;
+  const ca = config.ca ? [...rootCertificates, await loader.read(loader.resolve(config.ca))] : undefined;
+  if (context.signal?.aborted) return;
+
+  let socket: WebSocket | undefined;
+  const client = createClient({
+    url: request.url,
+    retryAttempts: 0,
+    // Servers look for credentials in the handshake or in the first message, so both carry them.
+    connectionParams: { ...headers, headers },
+    webSocketImpl: class extends WebSocket {
+      constructor(address: string, protocol: string) {
+        super(address, protocol, { headers, ca, maxPayload: config.maxResponseSize, handshakeTimeout: config.timeout });
+        socket = this;
+        this.on('error', () => {});
+        this.on('message', (message: Buffer) => {
+          context.usage.upstreamBytes += message.length;
+        });
+      }
+    },
+  });
+  const clean = (errors: unknown) => cleanErrors(errors, name, (text) => upstream.redact(text, context));
+  const events = client.iterate({ query, variables });
+  const stop = (): void => void events.return?.();
+  context.signal?.addEventListener('abort', stop);
+  context.usage.upstreamCalls++;
+  try {
+    for await (const { data, errors } of events)
+      yield { data: isJsonObject(data) ? data : null, errors: clean(errors) };
+  } catch (error) {
+    const { reason, message, code } = error as { reason?: string; message?: string; code?: number };
+    yield {
+      errors: clean(
+        Array.isArray(error) ? error : `${name} ended the subscription: ${reason || message || `code ${code}`}`,
+      ),
+    };
+  } finally {
+    context.signal?.removeEventListener('abort', stop);
+    socket?.close(1000);
+    Promise.resolve(client.dispose()).catch(() => {});
+  }
+}

@@ -1,0 +1,68 @@
+import { type GraphQLSchema, getIntrospectionQuery, printSchema } from 'graphql';
+import { displayPath } from '../../config/load-config.js';
+import { isHttpUrl } from '../../config/values.js';
+import type { CallContext } from '../call-context.js';
+import { derive } from '../derive.js';
+import { UpstreamError } from '../http/upstream-error.js';
+import { isJsonObject } from '../json.js';
+import type { SourceLoader, Subgraph } from '../subgraph.js';
+import { localOperations } from './local-operations.js';
+import type { SchemaInput, SchemaOutput } from './read-schema.js';
+import { postGraphQL, remoteOperations } from './remote-operations.js';
+
+type FetchSchema = (key: string, ask: (context: CallContext) => Promise<string>) => Promise<string>;
+
+/** A GraphQL endpoint, a Federation subgraph, or a schema that runs in this process. */
+export async function loadGraphQL(loader: SourceLoader, fetchSchema: FetchSchema): Promise<Subgraph> {
+  const { name, config, disk } = loader;
+  const url = config.subgraph ?? config.graphql;
+  const federated = config.subgraph !== undefined;
+  const input: SchemaInput = { ...(await schemaText(loader, fetchSchema)), federated };
+  const { sdl, warnings } = await derive<SchemaOutput>(
+    { module: new URL('./read-schema.js', import.meta.url), input },
+    disk,
+  );
+  const operations = url
+    ? remoteOperations(loader, new URL(url).href)
+    : localOperations(config.schema as GraphQLSchema);
+  return { name, kind: federated ? 'subgraph' : 'graphql', sdl, operations: [], skipped: [], warnings, ...operations };
+}
+
+async function schemaText(loader: SourceLoader, fetchSchema: FetchSchema): Promise<{ text: string; origin: string }> {
+  const { schema, subgraph, graphql } = loader.config;
+  const origin = `the schema of ${loader.name}`;
+  if (typeof schema === 'object') return { text: printSchema(schema), origin };
+  if (schema?.includes('{') && !isHttpUrl(schema)) return { text: schema, origin };
+  if (schema) {
+    const location = loader.resolve(schema);
+    return { text: await loader.read(location), origin: isHttpUrl(location) ? origin : displayPath(location) };
+  }
+  const url = new URL(subgraph ?? graphql ?? '').href;
+  return {
+    text: await fetchSchema(`${subgraph ? 'sdl' : 'introspection'} ${url}`, (context) => ask(loader, url, context)),
+    origin,
+  };
+}
+
+async function ask({ name, config, upstream }: SourceLoader, url: string, context: CallContext): Promise<string> {
+  const anonymous = config.oauth?.grant === 'token_exchange';
+  const post = (query: string) =>
+    postGraphQL({ name, upstream }, { url, query, variables: {}, safe: true, anonymous }, context);
+  let result = await post(
+    config.subgraph ? '{ _service { sdl } }' : getIntrospectionQuery({ inputValueDeprecation: true }),
+  ).catch((error: unknown) => {
+    if (config.graphql && error instanceof UpstreamError && (error.status === 400 || error.status === 422))
+      return undefined;
+    throw error;
+  });
+  // Servers from before deprecated arguments refuse the fuller query.
+  if (config.graphql && !result?.data) result = await post(getIntrospectionQuery());
+  const service = result?.data?._service;
+  if (isJsonObject(service) && typeof service.sdl === 'string') return service.sdl;
+  if (result?.data?.__schema) return JSON.stringify(result.data);
+  const reason = result?.errors?.[0]?.message.slice(0, 300) ?? 'the answer had none';
+  const fix = config.subgraph
+    ? 'If it is not a Federation subgraph, write graphql: in place of subgraph:.'
+    : 'Give it a schema: file.';
+  throw new UpstreamError(`${name} did not give its schema (${reason}). ${fix}`, { source: name });
+}

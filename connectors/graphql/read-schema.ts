@@ -1,0 +1,104 @@
+import {
+  buildASTSchema,
+  buildClientSchema,
+  type DefinitionNode,
+  type DocumentNode,
+  GraphQLError,
+  Kind,
+  type NameNode,
+  parse,
+  printSchema,
+  specifiedScalarTypes,
+  visit,
+} from 'graphql';
+import { validateSDL } from 'graphql/validation/validate.js';
+import { ConfigError, messageOf } from '../../config/problem.js';
+
+export interface SchemaInput {
+  /** SDL, or introspection JSON. */
+  text: string;
+  /** What to call the text in an error. */
+  origin: string;
+  federated: boolean;
+}
+
+export interface SchemaOutput {
+  sdl: string;
+  warnings: string[];
+}
+
+const FEDERATION_PLUMBING = ['_service', '_entities'];
+const KEPT_DIRECTIVES = ['deprecated', 'specifiedBy', 'oneOf'];
+
+/** Reads a schema as real servers publish it, and gives valid SDL with one definition for each type. */
+export default function readSchema({ text, origin, federated }: SchemaInput): SchemaOutput {
+  const fail = (errors: readonly unknown[]): never => {
+    throw new ConfigError(
+      errors.slice(0, 20).map((error) => {
+        const line = error instanceof GraphQLError ? error.locations?.[0]?.line : undefined;
+        return { severity: 'error', where: line ? `${origin}:${line}` : origin, message: messageOf(error) };
+      }),
+    );
+  };
+  const warnings: string[] = [];
+  let document: DocumentNode;
+  try {
+    const sdl = text.trimStart().startsWith('{') ? fromIntrospection(text) : text;
+    document = parse(sdl);
+    if (federated) return { sdl, warnings };
+  } catch (error) {
+    return fail([error]);
+  }
+  document = tidy(document, warnings);
+  const errors = validateSDL(document);
+  return errors.length > 0
+    ? fail(errors)
+    : { sdl: printSchema(buildASTSchema(document, { assumeValid: true })), warnings };
+}
+
+function fromIntrospection(text: string): string {
+  const json = JSON.parse(text);
+  const introspection = json.data ?? json;
+  if (!introspection.__schema)
+    throw new Error('This JSON has no "__schema". Give SDL, or the answer to an introspection query.');
+  return printSchema(buildClientSchema(introspection, { assumeValid: true }));
+}
+
+/** Folds extensions and repeats into one definition each, and drops what only the backend's own tooling understands. */
+function tidy(document: DocumentNode, warnings: string[]): DocumentNode {
+  const plain = visit(document, {
+    DirectiveDefinition: () => null,
+    OperationDefinition: () => null,
+    FragmentDefinition: () => null,
+    Directive: (node) => (KEPT_DIRECTIVES.includes(node.name.value) ? undefined : null),
+    FieldDefinition: ({ name }) =>
+      FEDERATION_PLUMBING.includes(name.value) || name.value.startsWith('__') ? null : undefined,
+  });
+  const byName = new Map<string, Record<string, unknown>>();
+  for (const definition of plain.definitions) {
+    const name = 'name' in definition && definition.name ? definition.name.value : '';
+    if (name.startsWith('__') || specifiedScalarTypes.some((type) => type.name === name)) continue;
+    if (definition.kind === Kind.SCHEMA_EXTENSION && !definition.operationTypes?.length) continue;
+    const merged = byName.get(name) ?? { ...definition, kind: definition.kind.replace('Extension', 'Definition') };
+    for (const [key, members] of Object.entries(definition).filter(([, value]) => Array.isArray(value))) {
+      const earlier = byName.has(name) ? ((merged[key] ?? []) as Member[]) : [];
+      merged[key] = withoutRepeats([...earlier, ...members], (member) => {
+        if (key === 'fields') warnings.push(`${name}.${member} is defined twice; the first definition is used.`);
+      });
+    }
+    byName.set(name, merged);
+  }
+  return { kind: Kind.DOCUMENT, definitions: [...byName.values()] as unknown as DefinitionNode[] };
+}
+
+type Member = { name?: NameNode; operation?: string };
+
+function withoutRepeats(members: Member[], onRepeat: (name: string) => void): Member[] {
+  const seen = new Set<string>();
+  return members.filter((member) => {
+    const name = member.name?.value ?? member.operation ?? '';
+    if (!seen.has(name)) return seen.add(name);
+    onRepeat(name);
+    return false;
+  });
+}

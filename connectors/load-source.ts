@@ -1,0 +1,84 @@
+import { resolve } from 'node:path';
+import { decodeText, readText } from '../config/read-text.js';
+import type { Config } from '../config/schema.js';
+import type { SourceConfig } from '../config/source-schema.js';
+import { isHttpUrl } from '../config/values.js';
+import { createCallContext } from './call-context.js';
+import type { DiskCache } from './disk-cache.js';
+import { createFetchedSchemas, type FetchedSchemas } from './fetched-schemas.js';
+import { loadGraphQL } from './graphql/load-graphql.js';
+import type { SourceState } from './http/circuit-breaker.js';
+import { createDispatcher } from './http/dispatcher.js';
+import { createUpstream, type UpstreamOptions } from './http/upstream.js';
+import type { SourceLoader, Subgraph } from './subgraph.js';
+
+// A backend that hangs must not hold up the start of all the others for its whole timeout, retries included.
+const SCHEMA_FETCH_MS = 30_000;
+
+export interface LoadOptions extends Pick<UpstreamOptions, 'observe' | 'rewrite'> {
+  disk: DiskCache;
+  /** Fails rather than use a kept copy of a remote schema. */
+  refresh?: boolean;
+  onFile?(file: string): void;
+}
+
+export interface Source extends Subgraph {
+  config: SourceConfig;
+  fetched: FetchedSchemas;
+  state(): SourceState;
+  close(): Promise<void>;
+}
+
+/** Rejects with `ConfigError` for what the user must fix, and with `UpstreamError` when the schema cannot be had now. */
+export async function loadSource(name: string, root: Config, options: LoadOptions): Promise<Source> {
+  const config = root.sources[name] as SourceConfig;
+  const absolute = (location: string): string => (isHttpUrl(location) ? location : resolve(root.dir, location));
+  const readFile = (file: string): Promise<string> => {
+    options.onFile?.(file);
+    return readText(file);
+  };
+  const dispatcher = createDispatcher(config.ca && (await readFile(absolute(config.ca))));
+  const upstream = createUpstream({
+    source: name,
+    config,
+    dispatcher,
+    observe: options.observe,
+    rewrite: options.rewrite,
+  });
+  const fetched = createFetchedSchemas(options.disk, options.refresh ?? false);
+  const ownOrigin = URL.parse(config.url ?? config.graphql ?? config.subgraph ?? config.openapi ?? '')?.origin;
+  const loadContext = () => createCallContext({ deadline: performance.now() + SCHEMA_FETCH_MS });
+
+  async function download(location: string): Promise<string> {
+    const url = new URL(location);
+    const anonymous = url.origin !== ownOrigin || config.oauth?.grant === 'token_exchange';
+    const headers = { accept: 'application/json, application/yaml, */*' };
+    const response = await upstream.send(
+      { method: 'GET', url: url.href, headers, safe: true, anonymous },
+      loadContext(),
+    );
+    const declaresCharset = /charset=(?!"?utf-?8)/i.test(String(response.headers['content-type']));
+    return declaresCharset ? response.text() : decodeText(response.body, url.origin + url.pathname);
+  }
+
+  const loader: SourceLoader = {
+    name,
+    config,
+    upstream,
+    disk: options.disk,
+    resolve: absolute,
+    read: (location) => (isHttpUrl(location) ? fetched.get(location, () => download(location)) : readFile(location)),
+  };
+  try {
+    const subgraph = config.openapi
+      ? await (await import('./openapi/load-openapi.js')).loadOpenApi(loader)
+      : config.rest
+        ? await (await import('./rest/load-rest.js')).loadRest(loader)
+        : await loadGraphQL(loader, (key, ask) => fetched.get(key, () => ask(loadContext())));
+    await fetched.keep();
+    return { ...subgraph, config, fetched, state: upstream.state, close: () => dispatcher.destroy() };
+  } catch (error) {
+    await dispatcher.destroy();
+    throw error;
+  }
+}
