@@ -1,0 +1,99 @@
+import { createHash } from 'node:crypto';
+import { isJsonObject, parseJson, stringifyJson } from '../../connectors/json.js';
+import type { Store } from '../../gateway/cache/store.js';
+import { characterBoundary, joined, lengthOf, type Sequence, sliceOf } from './sequence.js';
+
+/** What a cursor stands for: a place in a sequence that is stored in segments, so that a part reads only two of them. */
+export interface Position {
+  id: string;
+  segment: number;
+  /** How much of that segment, and of the whole sequence, has been shown. */
+  skip: number;
+  offset: number;
+  total: number;
+}
+
+export interface Remainder {
+  /** What comes next. It may stop short of the end. */
+  ahead: Sequence;
+  offset: number;
+  total: number;
+  /** Makes `cursor` stand for the place `shown` further on. */
+  advance(cursor: string, shown: number): Promise<boolean>;
+}
+
+export interface Remainders {
+  /** Makes `cursor` stand for what follows the first `shown` of `whole`. False when the store could not keep it. */
+  keep(cursor: string, owner: string, whole: Sequence, shown: number): Promise<boolean>;
+  /** Undefined when the cursor is unknown, expired or someone else's. */
+  open(cursor: string, owner: string): Promise<Remainder | undefined>;
+}
+
+export function createRemainders(store: Store, ttl: number, segmentSize: number): Remainders {
+  // Hashed, so that the store's keys do not give cursors away.
+  const idOf = (cursor: string, owner: string): string =>
+    `more:${createHash('sha256').update(`${owner}\n${cursor}`).digest('base64url')}`;
+  const mark = (cursor: string, owner: string, position: Position): Promise<boolean> =>
+    store.set(idOf(cursor, owner), JSON.stringify(position), ttl);
+  const read = async (key: string): Promise<unknown> => {
+    const text = await store.get(key);
+    return text === undefined ? undefined : parseJson(text);
+  };
+
+  return {
+    async keep(cursor, owner, whole, shown) {
+      const id = idOf(cursor, owner);
+      const kept = await Promise.all([
+        ...segmentsOf(sliceOf(whole, shown), segmentSize).map((text, index) => store.set(`${id}:${index}`, text, ttl)),
+        mark(cursor, owner, { id, segment: 0, skip: 0, offset: shown, total: lengthOf(whole) }),
+      ]);
+      return kept.every(Boolean);
+    },
+
+    async open(cursor, owner) {
+      const position = (await read(idOf(cursor, owner))) as Position | undefined;
+      if (!position) return undefined;
+      const { id, segment, skip, offset, total } = position;
+      const [current, following] = (await Promise.all([read(`${id}:${segment}`), read(`${id}:${segment + 1}`)])) as (
+        | Sequence
+        | undefined
+      )[];
+      if (current === undefined) return undefined;
+      const unread = sliceOf(current, skip);
+      const ahead = following === undefined ? unread : joined(unread, following);
+      const advance = (next: string, shown: number): Promise<boolean> => {
+        const intoFollowing = shown - lengthOf(unread);
+        const place =
+          intoFollowing < 0
+            ? { segment, skip: skip + shown }
+            : following !== undefined && shown === lengthOf(ahead)
+              ? { segment: segment + 2, skip: 0 }
+              : { segment: segment + 1, skip: intoFollowing };
+        return mark(next, owner, { id, ...place, offset: offset + shown, total });
+      };
+      return { ahead, offset, total, advance };
+    },
+  };
+}
+
+/** The JSON of consecutive slices, each of about `size` characters or one larger member. */
+function segmentsOf(sequence: Sequence, size: number): string[] {
+  const segments: string[] = [];
+  if (typeof sequence === 'string') {
+    for (let start = 0; start < sequence.length; ) {
+      const end = characterBoundary(sequence, start + size);
+      segments.push(JSON.stringify(sequence.slice(start, end)));
+      start = end;
+    }
+    return segments;
+  }
+  const members = isJsonObject(sequence)
+    ? Object.entries(sequence).map(([key, value]) => `${JSON.stringify(key)}:${stringifyJson(value ?? null)}`)
+    : sequence.map((item) => stringifyJson(item ?? null));
+  for (let start = 0, end = 0; start < members.length; start = end) {
+    for (let length = 0; length < size && end < members.length; end++) length += (members[end] as string).length + 1;
+    const text = members.slice(start, end).join(',');
+    segments.push(isJsonObject(sequence) ? `{${text}}` : `[${text}]`);
+  }
+  return segments;
+}
