@@ -1,0 +1,99 @@
+// What a REST API is at call time: plain JSON, derived once from a document or from samples.
+import type { SkippedOperation } from '../subgraph.js';
+
+/** A type's name, or a list of a type. */
+export type TypeRef = string | [TypeRef];
+
+export interface Field {
+  name: string;
+  /** The property as the backend spells it. Absent on the field that holds all undeclared properties. */
+  key?: string;
+  type: TypeRef;
+}
+
+export interface ObjectType {
+  name: string;
+  fields: Field[];
+}
+
+export interface UnionType {
+  name: string;
+  /** The property whose value tells the members apart, if there is one. */
+  tag?: string;
+  members: { name: string; tags: string[] }[];
+  /** The member for a value that is none of the others. */
+  other: string;
+}
+
+export type NamedType = ObjectType | UnionType;
+
+export type Style = 'simple' | 'label' | 'matrix' | 'form' | 'spaceDelimited' | 'pipeDelimited' | 'tabDelimited';
+
+/** How a value is written as text. */
+export interface Serialization {
+  /** `json` is a parameter with a JSON `content`. */
+  style: Style | 'deepObject' | 'json';
+  explode: boolean;
+  allowReserved?: boolean;
+}
+
+export interface Parameter extends Serialization {
+  /** The argument. */
+  name: string;
+  key: string;
+  in: 'path' | 'query' | 'header' | 'cookie';
+  type: TypeRef;
+}
+
+/** One property of a form or multipart body. */
+export interface Part {
+  key: string;
+  serialization?: Serialization;
+  mediaType?: string;
+  isFile?: boolean;
+}
+
+export interface Body {
+  format: 'json' | 'form' | 'multipart' | 'text' | 'binary';
+  mediaType: string;
+  type: TypeRef;
+  nullable?: boolean;
+  parts?: Part[];
+}
+
+export interface Answer {
+  /** `any` leaves it to the answer's own content type. */
+  format: 'json' | 'text' | 'binary' | 'any';
+  accept: string;
+  type: TypeRef;
+  /** The headers that stand in for a body, when none is documented. */
+  headers?: string[];
+}
+
+export interface Operation {
+  root: 'Query' | 'Mutation';
+  name: string;
+  method: string;
+  /** As the document spells it. */
+  path: string;
+  /** Its own server, when that is not the document's. */
+  server?: string;
+  parameters: Parameter[];
+  body?: Body;
+  answer: Answer;
+}
+
+export interface ApiModel {
+  sdl: string;
+  /** The document's first server. It may be relative. */
+  server?: string;
+  operations: Operation[];
+  types: NamedType[];
+  skipped: SkippedOperation[];
+  warnings: string[];
+}
+
+export type Types = ReadonlyMap<string, NamedType>;
+
+/** The argument that holds a request's body. */
+export const BODY_ARGUMENT = 'input';

@@ -1,0 +1,137 @@
+import type { Field, TypeRef, UnionType } from '../api/model.js';
+import { describeShape } from './describe-shape.js';
+import { claimName, claimNames, legalName, pascalCase } from './names.js';
+import type { ShapeOf } from './read-shapes.js';
+import { isOnly, type ObjectShape, type Shape } from './shape.js';
+import { unionMembers } from './union-members.js';
+
+export interface FieldSpec extends Field {
+  description?: string;
+  required?: boolean;
+  deprecated?: boolean;
+}
+
+export interface ObjectSpec {
+  name: string;
+  description?: string;
+  isInput: boolean;
+  fields: FieldSpec[];
+}
+
+export type TypeSpec = ObjectSpec | (UnionType & { description?: string });
+
+export interface TypeBuilder {
+  /** `hint` names the type unless it is a component. Ask for all outputs first: an input gives way to their names. */
+  typeOf(shape: Shape, hint: string, isInput: boolean): TypeRef;
+  types: TypeSpec[];
+}
+
+const RESERVED =
+  /^(Query|Mutation|Subscription|String|Int|Float|Boolean|ID|JSON|BigInt|_Any|_Entity|_Service|_FieldSet|(link|join|federation)__.*)$/;
+const SCALARS: Record<string, string> = { string: 'String', boolean: 'Boolean', number: 'Float', integer: 'Int' };
+const LONGEST_HINT = 40;
+
+export function createTypeBuilder(
+  shapeOf: ShapeOf,
+  components: Map<unknown, string>,
+  warn: (message: string) => void,
+): TypeBuilder {
+  const types: TypeSpec[] = [];
+  const taken = new Set<string>();
+  const wanted = [...components.values()].map((name) => (RESERVED.test(legalName(name)) ? freeName(name) : name));
+  const claimed = claimNames(wanted, taken);
+  const componentNames = new Map([...components.keys()].map((schema, index) => [schema, claimed[index] as string]));
+  const used = new Set<string>();
+  const outputs = new Map<ObjectShape, string>();
+  const inputs = new Map<ObjectShape, string>();
+  // Types are filled from a queue: breadth first gives the shortest names, and needs no deep stack.
+  const unfilled: (() => void)[] = [];
+
+  function nameOf({ component }: ObjectShape, hint: string, isInput: boolean): string {
+    const own = component && (componentNames.get(component.schema) ?? claimName(freeName(component.name), taken));
+    if (component && own) componentNames.set(component.schema, own);
+    const name = own && !used.has(own) ? own : claimName(freeName(own && isInput ? `${own}_Input` : hint), taken);
+    used.add(name);
+    return name;
+  }
+
+  function objectType(object: ObjectShape, hint: string, isInput: boolean, stem: string): string {
+    const known = (isInput ? inputs : outputs).get(object);
+    if (known) return known;
+    const name = nameOf(object, hint, isInput);
+    (isInput ? inputs : outputs).set(object, name);
+    const description = object.component?.description;
+    const union = !isInput && object.variants ? unionMembers(object.variants, shapeOf) : undefined;
+    if (union) {
+      const other = claimName(`${name}Other`, taken);
+      const members = union.members.map(({ object, tags }) => ({ name: objectType(object, name, false, stem), tags }));
+      types.push({ name, description, tag: union.tag, members, other });
+      types.push({ name: other, isInput, fields: [{ name: 'json', type: 'JSON' }] });
+    } else {
+      const type: ObjectSpec = { name, description, isInput, fields: [] };
+      types.push(type);
+      unfilled.push(() => fill(type, object, object.component || !stem ? baseOf(name) : stem));
+    }
+    return name;
+  }
+
+  /** `stem` is the nearest component or root type, which a name falls back on when its parent's is too long. */
+  function fill(type: ObjectSpec, { properties, required, isOpen }: ObjectShape, stem: string): void {
+    const { isInput } = type;
+    const keys = [...new Set([...properties.keys(), ...required])];
+    const fieldNames = new Set<string>();
+    type.fields = claimNames(keys, fieldNames).map((name, index) => {
+      const key = keys[index] as string;
+      const shape = shapeOf(properties.get(key));
+      const nested = baseOf(type.name) + pascalCase(key);
+      const hint = (nested.length > LONGEST_HINT ? stem + pascalCase(key) : nested) + (isInput ? 'Input' : '');
+      const mayBeLeftOut = shape.nullable || shape.readOnly || shape.default !== undefined || !properties.has(key);
+      return {
+        name,
+        key,
+        type: refer(shape, hint, isInput, stem, []),
+        description: describeShape(shape, shapeOf, isInput),
+        required: isInput && required.has(key) && !mayBeLeftOut,
+        deprecated: shape.deprecated,
+      };
+    });
+    if (isOpen) type.fields.push({ name: claimName('additionalProperties', fieldNames), type: 'JSON' });
+  }
+
+  function refer(shape: Shape, hint: string, isInput: boolean, stem: string, lists: Shape[]): TypeRef {
+    if (isOnly(shape, 'array')) {
+      if (lists.includes(shape)) return 'JSON';
+      return [refer(shapeOf(shape.items), hint, isInput, stem, [...lists, shape])];
+    }
+    if (isOnly(shape, 'object')) {
+      return shape.object?.properties.size ? objectType(shape.object, hint, isInput, stem) : 'JSON';
+    }
+    const { types: [first, ...others] = [], format } = shape;
+    if (first === undefined) return 'JSON';
+    if (others.length > 0)
+      return [first, ...others].every((type) => /^(integer|number)$/.test(type)) ? 'Float' : 'JSON';
+    if (first === 'integer' && /^u?int64$/.test(format ?? '')) return 'BigInt';
+    if (Object.hasOwn(SCALARS, first)) return SCALARS[first] as string;
+    warn(`${hint}: "${first}" is no JSON Schema type, so the value is plain JSON.`);
+    return 'JSON';
+  }
+
+  return {
+    types,
+    typeOf(shape, hint, isInput) {
+      const type = refer(shape, hint, isInput, '', []);
+      for (const fillType of unfilled) fillType();
+      unfilled.length = 0;
+      return type;
+    },
+  };
+}
+
+function baseOf(typeName: string): string {
+  return typeName.replace(/(?<=.)_?(Input|Result)$/, '');
+}
+
+function freeName(text: string): string {
+  const name = legalName(text);
+  return RESERVED.test(name) ? `${name.replace(/__+/, '_')}_` : name;
+}

@@ -1,0 +1,30 @@
+import type { Combine } from './shape.js';
+
+// Merging recursive schemas can go on without end, or through every subset of them. Past these it gives plain JSON.
+const DEEPEST = 6;
+const MOST = 50_000;
+
+/** The same schemas always combine to the same object, which is what ends a cycle. */
+export function createCombine(): Combine {
+  const ids = new Map<unknown, number>();
+  const byKey = new Map<string, unknown>();
+  const made = new Map<unknown, { keyword: string; parts: unknown[]; depth: number }>();
+  const idOf = (schema: unknown): number => ids.get(schema) ?? ids.set(schema, ids.size).size - 1;
+
+  return (keyword, schemas) => {
+    const partsOf = (schema: unknown): unknown[] => {
+      const known = made.get(schema);
+      return known?.keyword === keyword ? known.parts : [schema];
+    };
+    const parts = [...new Set(schemas.flatMap(partsOf))];
+    if (parts.length === 1) return parts[0];
+    const key = `${keyword} ${parts.map(idOf).sort()}`;
+    if (byKey.has(key)) return byKey.get(key);
+    const depth = 1 + Math.max(...parts.map((part) => made.get(part)?.depth ?? 0));
+    if (depth > DEEPEST || made.size > MOST) return true;
+    const schema = { [keyword]: parts };
+    byKey.set(key, schema);
+    made.set(schema, { keyword, parts, depth });
+    return schema;
+  };
+}

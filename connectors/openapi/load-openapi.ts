@@ -1,0 +1,56 @@
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { messageOf } from '../../config/problem.js';
+import { isHttpUrl } from '../../config/values.js';
+import { createSubgraph } from '../api/create-subgraph.js';
+import type { ApiModel } from '../api/model.js';
+import { derive } from '../derive.js';
+import type { SourceLoader, Subgraph } from '../subgraph.js';
+import type { DocumentInput, DocumentOutput } from './build-model.js';
+import type { Files } from './references.js';
+import { resolveServers } from './resolve-servers.js';
+import { suppliedBy } from './supplied.js';
+
+const JOB = new URL('./build-model.js', import.meta.url);
+// A server can invent a new reference in every answer.
+const MOST_ROUNDS = 40;
+const MOST_FILES = 10_000;
+const READ_AT_ONCE = 32;
+
+export async function loadOpenApi(loader: SourceLoader): Promise<Subgraph> {
+  const named = loader.resolve(loader.config.openapi as string);
+  const location = isHttpUrl(named) ? new URL(named).href : pathToFileURL(named).href;
+  const model = await deriveModel(loader, location, await loader.read(named));
+  const { baseOf, warnings } = resolveServers(model, location, loader.name, loader.config.url);
+  return createSubgraph(loader, 'openapi', { ...model, warnings: [...model.warnings, ...warnings] }, baseOf);
+}
+
+async function deriveModel(loader: SourceLoader, location: string, text: string): Promise<ApiModel> {
+  const files: Files = { [location]: { text } };
+  const input: DocumentInput = {
+    location,
+    files,
+    remoteRefs: loader.config.remoteRefs,
+    supplied: suppliedBy(loader.config),
+  };
+  for (let round = 1; ; round++) {
+    const output = await derive<DocumentOutput>({ module: JOB, input }, loader.disk);
+    if (!('needs' in output)) return output;
+    const isTooMuch = round > MOST_ROUNDS || Object.keys(files).length + output.needs.length > MOST_FILES;
+    while (output.needs.length > 0) {
+      const batch = output.needs.splice(0, READ_AT_ONCE);
+      const read = batch.map(async (file) => [
+        file,
+        isTooMuch ? { fault: 'the document is spread over too many files.' } : await readReferenced(loader, file),
+      ]);
+      Object.assign(files, Object.fromEntries(await Promise.all(read)));
+    }
+  }
+}
+
+async function readReferenced(loader: SourceLoader, file: string): Promise<Files[string]> {
+  try {
+    return { text: await loader.read(isHttpUrl(file) ? file : fileURLToPath(file)) };
+  } catch (error) {
+    return { fault: messageOf(error) };
+  }
+}

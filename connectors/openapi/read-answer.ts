@@ -1,0 +1,76 @@
+import { essenceOf, isJsonType, isTextType } from '../api/media-type.js';
+import type { Answer } from '../api/model.js';
+import { entriesOf, objectOf } from './loose-values.js';
+import type { ShapeOf } from './read-shapes.js';
+import type { References } from './references.js';
+import { isFile, isOnly } from './shape.js';
+
+export interface ReadAnswer {
+  wire: Omit<Answer, 'type'>;
+  schema: unknown;
+}
+
+interface Offer {
+  format: Answer['format'];
+  mediaType: string;
+  schema: unknown;
+}
+
+const ACCEPT_ANYTHING = 'application/json, */*;q=0.8';
+
+/** One type for all the successful answers of an operation. Any other status is an error, and has no type. */
+export function readAnswer(responses: unknown, references: References, shapeOf: ShapeOf): ReadAnswer {
+  const all = entriesOf(references.follow(responses));
+  const successes = all.filter(([status]) => /^2(\d\d|xx)$/i.test(status));
+  const documented = (successes.length > 0 ? successes : all.filter(([status]) => status === 'default'))
+    .map(([status, response]) => ({ status, response: references.follow(response) ?? { content: { '*/*': {} } } }))
+    // Alone, `default` is as often the error as the success.
+    .filter(
+      ({ status, response }) =>
+        status !== 'default' || !/error|fail|problem|unexpected/i.test(String(response.description)),
+    );
+  const offers = documented
+    .filter(({ status }) => status !== '204')
+    .flatMap(({ response }) =>
+      entriesOf(response.content)
+        .map(([mediaType, media]) => toOffer(mediaType.trim(), references.follow(media)?.schema, shapeOf))
+        .sort((a, b) => rank(a) - rank(b))
+        .slice(0, 1),
+    );
+
+  const [first] = offers;
+  if (!first) {
+    const names = documented.flatMap(({ response }) => Object.keys(objectOf(response.headers)));
+    const headers = [...new Set(names)].filter((name) => !/cookie|authorization/i.test(name));
+    return { wire: { format: 'any', accept: ACCEPT_ANYTHING, ...(headers.length > 0 && { headers }) }, schema: true };
+  }
+  const mediaTypes = offers.map(({ mediaType }) =>
+    /^[\w.+-]+\/([\w.+-]+|\*$)[ -~]*$/.test(mediaType) ? mediaType : ACCEPT_ANYTHING,
+  );
+  const format = offers.every((offer) => offer.format === first.format) ? first.format : 'any';
+  const schemas = {
+    json: { anyOf: offers.map(({ schema }) => schema ?? true) },
+    text: { type: 'string' },
+    binary: { type: 'string', format: 'binary' },
+    any: true,
+  };
+  return { wire: { format, accept: [...new Set(mediaTypes)].join(', ') }, schema: schemas[format] };
+}
+
+function rank({ format, mediaType, schema }: Offer): number {
+  const flavour = (schema ? 0 : 0.5) + (mediaType === 'application/json' ? 0 : isJsonType(mediaType) ? 0.1 : 0.2);
+  return ['json', 'text', 'any', 'binary'].indexOf(format) + flavour;
+}
+
+function toOffer(mediaType: string, schema: unknown, shapeOf: ShapeOf): Offer {
+  const shape = shapeOf(schema);
+  const offer = (format: Answer['format']): Offer => ({ format, mediaType, schema });
+  // A download is often listed under the JSON that the whole API produces. To ask for JSON would be refused.
+  if (isFile(shape) && isJsonType(mediaType)) return { format: 'binary', mediaType: '*/*', schema };
+  if (isJsonType(mediaType)) return offer('json');
+  const isPlain = !shape.types || isOnly(shape, 'string');
+  if (isTextType(mediaType) && !isFile(shape)) return offer(isPlain ? 'text' : 'any');
+  if (isFile(shape)) return offer(isTextType(mediaType) ? 'text' : 'binary');
+  if (/^(\*|application)\/\*$|^[^/]*$/.test(essenceOf(mediaType))) return offer(shape.types ? 'json' : 'any');
+  return offer(isPlain ? 'binary' : 'any');
+}

@@ -1,0 +1,100 @@
+import { essenceOf, isJsonType, isTextType } from '../api/media-type.js';
+import type { Body, Part } from '../api/model.js';
+import type { JsonObject } from '../json.js';
+import { entriesOf, objectOf, textOf } from './loose-values.js';
+import { readSerialization } from './read-parameters.js';
+import type { ShapeOf } from './read-shapes.js';
+import type { References } from './references.js';
+import { isFile, isOnly, type Shape } from './shape.js';
+
+export interface ReadBody {
+  wire: Omit<Body, 'type'>;
+  shape: Shape;
+  required: boolean;
+}
+
+interface Offer {
+  format: Body['format'];
+  mediaType: string;
+  shape: Shape;
+  encoding: JsonObject;
+}
+
+const PREFERENCE = ['json', 'form', 'multipart', 'text', 'binary'];
+const FILE = { type: 'string', format: 'binary' };
+
+/** Picks the media type that suits GraphQL input best, from those that the operation takes. */
+export function readBody(node: unknown, references: References, shapeOf: ShapeOf): ReadBody | undefined {
+  if (!node) return undefined;
+  const body = references.follow(node) ?? { content: { 'application/json': {} } };
+  const holdsFile = (shape: Shape): boolean => isFile(isOnly(shape, 'array') ? shapeOf(shape.items) : shape);
+
+  function rank({ format, mediaType, shape }: Offer): number {
+    const properties = [...(shape.object?.properties.values() ?? [])];
+    if (format === 'multipart' && properties.map(shapeOf).some(holdsFile)) return -1;
+    // JSON Patch takes a list, whatever schema it shares with the other types.
+    const flavour = mediaType === 'application/json' ? 0 : /json-patch/.test(mediaType) ? 0.2 : 0.1;
+    return PREFERENCE.indexOf(format) + flavour;
+  }
+
+  function partsOf({ format, shape, encoding }: Offer): Part[] {
+    return [...(shape.object?.properties ?? [])]
+      .map(([key, schema]): Part => {
+        const rules = objectOf(Object.hasOwn(encoding, key) && encoding[key]);
+        const declared = textOf(rules.contentType) ?? textOf(objectOf(schema).contentMediaType);
+        const isStyled = [rules.style, rules.explode, rules.allowReserved].some((rule) => rule !== undefined);
+        // OpenAPI 3.1 describes a file by no type at all.
+        const isUntypedFile =
+          !shapeOf(schema).types && declared !== undefined && !isJsonType(declared) && !isTextType(declared);
+        return {
+          key,
+          serialization: isStyled ? readSerialization(rules, 'form') : undefined,
+          mediaType: declared?.split(/\s*,\s*/).find((type) => /^[\x20-\x29\x2b-\x7e]+$/.test(type)),
+          isFile: (format === 'multipart' && (holdsFile(shapeOf(schema)) || isUntypedFile)) || undefined,
+        };
+      })
+      .filter((part) => part.serialization || part.mediaType || part.isFile);
+  }
+
+  const offers = entriesOf(body.content).map(([mediaType, media]) =>
+    toOffer(mediaType, references.follow(media) ?? {}, shapeOf),
+  );
+  const [offer] = offers.sort((a, b) => rank(a) - rank(b));
+  if (!offer) return undefined;
+  const { format, mediaType } = offer;
+  const isText = format === 'text';
+  const shape = isText || format === 'binary' ? shapeOf(isText ? { type: 'string' } : FILE) : offer.shape;
+  const description = [textOf(body.description) ?? offer.shape.description, isText && `Sent as ${mediaType}.`];
+  const nullable = format === 'json' && shape.nullable;
+  return {
+    wire: {
+      format,
+      mediaType,
+      nullable,
+      parts: format === 'form' || format === 'multipart' ? partsOf(offer) : undefined,
+    },
+    shape: { ...shape, description: description.filter(Boolean).join('\n') },
+    required: body.required === true && !nullable,
+  };
+}
+
+function toOffer(declared: string, media: JsonObject, shapeOf: ShapeOf): Offer {
+  const shape = shapeOf(media.schema);
+  const essence = essenceOf(declared);
+  const isRange = !/^[\w.+-]+\/[\w.+-]+$/.test(essence);
+  const offer = (format: Body['format'], fallback: string): Offer => ({
+    format,
+    // Bodies are written as UTF-8, so another charset must not be announced.
+    mediaType: isRange ? fallback : declared.trim().replace(/(charset=)(?!"?utf-?8)[^;]*/i, '$1utf-8'),
+    shape,
+    encoding: objectOf(media.encoding),
+  });
+  const isPlain = isOnly(shape, 'string');
+  if (essence === 'application/x-www-form-urlencoded') return offer(isPlain ? 'text' : 'form', essence);
+  if (essence.startsWith('multipart/') && !isPlain) {
+    return { ...offer('multipart', ''), mediaType: isRange ? 'multipart/form-data' : essence };
+  }
+  if (isTextType(essence) && !isJsonType(essence) && !isFile(shape)) return offer('text', 'text/plain');
+  const isJson = isJsonType(essence) || /^(\*|application)\/\*$/.test(essence) || !essence.includes('/');
+  return isJson && !isFile(shape) ? offer('json', 'application/json') : offer('binary', 'application/octet-stream');
+}

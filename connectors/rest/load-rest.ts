@@ -1,0 +1,51 @@
+import { ConfigError, messageOf } from '../../config/problem.js';
+import { createSubgraph } from '../api/create-subgraph.js';
+import type { ApiModel } from '../api/model.js';
+import { derive } from '../derive.js';
+import { parseJson } from '../json.js';
+import type { DocumentInput } from '../openapi/build-model.js';
+import { suppliedBy } from '../openapi/supplied.js';
+import type { SourceLoader, Subgraph } from '../subgraph.js';
+import { type SampledField, samplesToDocument } from './samples-to-document.js';
+
+const JOB = new URL('../openapi/build-model.js', import.meta.url);
+const LOCATION = 'file:///samples.json';
+
+export async function loadRest(loader: SourceLoader): Promise<Subgraph> {
+  const { config } = loader;
+  const fields = await Promise.all(
+    Object.entries(config.rest ?? {}).map(
+      async ([name, field]): Promise<SampledField> => ({
+        ...field,
+        name,
+        sample: await readSample(loader, field.sample),
+        input: await readSample(loader, field.input),
+      }),
+    ),
+  );
+  const input: DocumentInput = {
+    location: LOCATION,
+    files: { [LOCATION]: { text: JSON.stringify(samplesToDocument(fields)) } },
+    remoteRefs: false,
+    supplied: suppliedBy(config),
+  };
+  const model = await derive<ApiModel>({ module: JOB, input }, loader.disk);
+  for (const operation of model.operations) operation.path = operation.path.replace(/#\w+$/, '');
+  const base = new URL(config.url as string);
+  return createSubgraph(loader, 'rest', model, () => base);
+}
+
+async function readSample(loader: SourceLoader, location: string | undefined): Promise<unknown> {
+  if (location === undefined) return undefined;
+  const file = loader.resolve(location);
+  const text = await loader.read(file);
+  try {
+    return parseJson(text);
+  } catch (error) {
+    const position = /at position (\d+)/.exec(messageOf(error))?.[1];
+    const line = position === undefined ? '' : `:${text.slice(0, Number(position)).split('\n').length}`;
+    throw new ConfigError(
+      `${file}${line}: this sample is not valid JSON. Save one body of the API in it, and nothing else.`,
+    );
+  }
+}
