@@ -1,0 +1,61 @@
+import {
+  type GraphQLNamedType,
+  type GraphQLSchema,
+  getNamedType,
+  getNullableType,
+  isAbstractType,
+  isLeafType,
+  isListType,
+} from 'graphql';
+import { type Field, isField, membersOf } from '../schema-text/members.js';
+
+/** An object type within a field's result. */
+export interface Shape {
+  type: GraphQLNamedType;
+  fields: Field[];
+  /** The field that holds it. */
+  holder: Field;
+  /** 0 for the thing that the result is about. Envelopes such as `results` and `edges { node }` add no depth. */
+  depth: number;
+  isMany: boolean;
+}
+
+const ENVELOPE = /^(results?|items?|data|nodes?|edges|entries|values?|records|content|list|objects|hits)$/i;
+const MOST_SHAPES = 24;
+const MOST_VARIANTS = 6;
+
+export function fieldsOf(type: GraphQLNamedType): Field[] {
+  return membersOf(type).filter(isField);
+}
+
+export function isList(field: Pick<Field, 'type'>): boolean {
+  return isListType(getNullableType(field.type));
+}
+
+/** Whether a field holds the substance of its parent, which is then only wrapping. */
+export function isPayload(field: Field, siblings: readonly Field[]): boolean {
+  if (isLeafType(getNamedType(field.type))) return false;
+  return ENVELOPE.test(field.name) ? !siblings.some(({ name }) => name === 'name') : false;
+}
+
+/** The objects in a field's result, outermost first, down to those directly inside the main one. */
+export function returnedShapes(schema: GraphQLSchema, field: Field): Shape[] {
+  const shapes: Shape[] = [];
+  const seen = new Set<GraphQLNamedType>();
+  const reach = (type: GraphQLNamedType, holder: Field, depth: number, isMany: boolean): void => {
+    if (isLeafType(type) || seen.has(type) || shapes.length >= MOST_SHAPES) return;
+    seen.add(type);
+    shapes.push({ type, fields: fieldsOf(type), holder, depth, isMany });
+    const variants = isAbstractType(type) ? schema.getPossibleTypes(type) : [];
+    if (variants.length <= MOST_VARIANTS) for (const variant of variants) reach(variant, holder, depth, isMany);
+  };
+  reach(getNamedType(field.type), field, 0, isList(field));
+  for (const { fields, holder, depth, isMany } of shapes) {
+    for (const inner of fields) {
+      const type = getNamedType(inner.type);
+      if (isPayload(inner, fields)) reach(type, holder, depth, isMany || isList(inner));
+      else if (depth === 0) reach(type, inner, 1, isList(inner));
+    }
+  }
+  return shapes;
+}

@@ -1,0 +1,69 @@
+import type { GraphQLSchema } from 'graphql';
+import type { Graph } from '../../gateway/graph.js';
+import { clip } from '../schema-text/brief.js';
+import type { Interest } from '../schema-text/members.js';
+import { countTokensUpTo } from '../tokens/count-tokens.js';
+import { buildCatalog } from './catalog.js';
+import { findMatches } from './find-matches.js';
+import type { SearchableTool } from './operations.js';
+import { printMatches, TERSEST } from './print-matches.js';
+import { type Question, readQuestion } from './read-question.js';
+import { indexSpellings } from './spellings.js';
+import type { Lexicon } from './terms.js';
+
+export type { SearchableTool };
+
+export interface SearchRequest {
+  query: string;
+  limit?: number;
+  /** Nothing outside it is offered. */
+  view: GraphQLSchema;
+  mayCall(tool: string): boolean;
+  maxTokens: number;
+}
+
+/** `matches` are best first, and each is shown in the text. */
+export type Search = (request: SearchRequest) => { text: string; matches: string[] };
+
+const DEFAULT_LIMIT = 10;
+const MOST_MATCHES = 50;
+/** An answer above this size is printed more tersely, though the budget would hold it. */
+const USUAL_TOKENS = { base: 600, perMatch: 90 };
+const NOTHING = 'Nothing matches. Try other words, or introspect "Query".';
+
+export async function buildSearch(graph: Graph, tools: SearchableTool[]): Promise<Search> {
+  const catalog = await buildCatalog(graph, tools);
+  const spellings = await indexSpellings(catalog.lexicon);
+
+  return (request) => {
+    const { view, maxTokens } = request;
+    const limit = Math.max(1, Math.min(MOST_MATCHES, Math.floor(request.limit ?? DEFAULT_LIMIT)));
+    const question = readQuestion(catalog.lexicon, spellings, request.query);
+    const found = findMatches(catalog, question, request, limit);
+    const [best] = found;
+    if (!best) return { text: NOTHING, matches: [] };
+    const interest = interestOf(catalog.lexicon, question);
+    const usual = Math.min(maxTokens, USUAL_TOKENS.base + USUAL_TOKENS.perMatch * limit);
+    for (let shown = found, terseness = 0; shown.length > 0; ) {
+      const note = shown.length < found.length ? `# ${found.length - shown.length} weaker matches did not fit.\n` : '';
+      const text = note + printMatches(view, shown, interest, terseness);
+      const room = terseness === TERSEST ? maxTokens : usual;
+      if (countTokensUpTo(text, room) <= room) return { text, matches: shown.map(({ key }) => key) };
+      if (terseness < TERSEST) terseness++;
+      else shown = shown.slice(0, Math.floor(shown.length * 0.9));
+    }
+    return {
+      text: `The best match is too large to show here. Introspect "${clip(best.key, 200)}".`,
+      matches: [best.key],
+    };
+  };
+}
+
+/** The share of a name's words that the question holds. */
+function interestOf({ termsOfName }: Lexicon, { words }: Question): Interest {
+  const asked = new Map(words.flatMap(({ terms, isVerb }) => (isVerb ? [] : [...terms])));
+  return (name) => {
+    const terms = termsOfName(name);
+    return terms.reduce((sum, term) => sum + (asked.get(term) ?? 0), 0) / (terms.length || 1);
+  };
+}

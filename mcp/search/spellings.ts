@@ -1,0 +1,64 @@
+import { paced } from './paced.js';
+import type { Lexicon } from './terms.js';
+
+export interface Spellings {
+  /** Other terms of the graph that a word may stand for, each with how likely that is. */
+  near(word: string, term: string): [string, number][];
+}
+
+const TYPO = 0.8;
+const SHORTENED = 0.6;
+const LENGTHENED = 0.4;
+const COMPOUND = 0.7;
+const MOST_NEAR = 8;
+
+export async function indexSpellings({ words }: Lexicon): Promise<Spellings> {
+  const terms = new Set<string>();
+  const byLength: string[][] = [];
+  const byStart = new Map<string, string[]>();
+  await paced(words, ([word, term]) => {
+    if (!term) return;
+    byLength[word.length] ??= [];
+    byLength[word.length]?.push(word);
+    if (!terms.has(term))
+      byStart
+        .set(term.slice(0, 3), byStart.get(term.slice(0, 3)) ?? [])
+        .get(term.slice(0, 3))
+        ?.push(term);
+    terms.add(term);
+  });
+
+  function near(word: string, term: string): [string, number][] {
+    const found: [string, number][] = [];
+    const isKnown = terms.has(term);
+    if (!isKnown && word.length >= 4) {
+      for (const length of [word.length, word.length + 1, word.length - 1]) {
+        for (const other of byLength[length] ?? [])
+          if (isOneSlip(word, other)) found.push([words.get(other) as string, TYPO]);
+      }
+      for (let cut = 3; cut <= word.length - 3 && found.length === 0; cut++) {
+        const [first, second] = [words.get(word.slice(0, cut)), words.get(word.slice(cut))];
+        if (first && second) found.push([first, COMPOUND], [second, COMPOUND]);
+      }
+    }
+    // APIs abbreviate (`repo`, `org`, `config`), and so do people.
+    for (const other of byStart.get(term.slice(0, 3)) ?? []) {
+      if (other === term) continue;
+      if (word.startsWith(other) && (other.length > 3 || word.length > 7)) found.push([other, SHORTENED]);
+      else if (other.startsWith(term) && (term.length > 3 || !isKnown)) found.push([other, LENGTHENED]);
+    }
+    return found.sort((a, b) => b[1] - a[1]).slice(0, MOST_NEAR);
+  }
+
+  return { near };
+}
+
+/** One letter added, dropped or changed, or two swapped. */
+function isOneSlip(a: string, b: string): boolean {
+  let start = 0;
+  while (start < a.length && a[start] === b[start]) start++;
+  let [endA, endB] = [a.length, b.length];
+  while (endA > start && endB > start && a[endA - 1] === b[endB - 1]) [endA, endB] = [endA - 1, endB - 1];
+  if (endA - start <= 1 && endB - start <= 1) return true;
+  return endA - start === 2 && endB - start === 2 && a[start] === b[start + 1] && a[start + 1] === b[start];
+}
