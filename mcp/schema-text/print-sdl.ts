@@ -72,7 +72,7 @@ function printField(field: Field, detail: Detail, about: string, deprecated: str
     return note ? [` # ${arg.name}: ${note}\n`] : [];
   });
   const ending = [
-    hidden > 0 ? `+${hidden} args` : '',
+    hidden > 0 && detail.arguments > 0 ? `+${hidden} args` : '',
     detail.argumentDescription ? valuesOf(field, detail) : '',
     remark,
   ];

@@ -1,11 +1,12 @@
 import type { Graph, Link } from '../../gateway/graph.js';
 import { rootsOf } from '../schema-text/members.js';
+import { type Described, describeField, describeTool } from './describe-operation.js';
 import { type IdFlow, traceIds } from './id-flow.js';
 import { indexNestedFields, type NestedFields } from './nested-fields.js';
-import { type Described, describeField, describeTool, type Operation, type SearchableTool } from './operations.js';
+import type { Operation, SearchableTool } from './operation.js';
 import { paced } from './paced.js';
 import { fieldsOf } from './returned-shapes.js';
-import { TermIndex } from './term-index.js';
+import { rarity, TermIndex } from './term-index.js';
 import { createLexicon, type Lexicon } from './terms.js';
 
 /** All that search knows of a graph, whoever is asking. */
@@ -15,30 +16,23 @@ export interface Catalog {
   operations: Operation[];
   index: TermIndex;
   numberOf: Map<string, number>;
+  sourceOf: Uint16Array;
   /** How many operations each source has. */
   sourceSizes: number[];
+
   flow: IdFlow;
   nested: NestedFields;
   /** By `Type.field`. */
   links: Map<string, Link>;
 }
 
+const SOURCE_WEIGHT = 0.3;
+const SUPPLIED_WEIGHT = 0.4;
+
 export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promise<Catalog> {
   const { schema, sources } = graph;
   const lexicon = createLexicon();
-  const operations: Operation[] = [];
-  const index = new TermIndex();
-  const numberOf = new Map<string, number>();
-  const sourceSizes = Array.from({ length: Math.max(sources.length, 1) }, () => 0);
-  const add = ({ operation, weights }: Described): void => {
-    weights.note(lexicon.termsOfName(sources[operation.source]?.name ?? ''), 0.3);
-    index.add(operations.length, weights);
-    numberOf.set(operation.key, operations.length);
-    operations.push(operation);
-    sourceSizes[operation.source] = (sourceSizes[operation.source] ?? 0) + 1;
-  };
-  const operationAt = (key: string): Operation | undefined => operations[numberOf.get(key) ?? -1];
-
+  const described = new Map<string, Described>();
   const requests = new Map(sources.flatMap((source) => source.operations.map((request) => [request.field, request])));
   const sourceNames = sources.map(({ name }) => name);
   for (const root of rootsOf(schema)) {
@@ -46,21 +40,45 @@ export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promi
       if (field.name === '_empty') return;
       const key = `${root.name}.${field.name}`;
       const source = Math.max(0, sourceNames.indexOf(graph.ownersOf(root.name, field.name)[0] ?? ''));
-      add(describeField(schema, lexicon, field, requests.get(key) ?? { field: key }, source));
+      described.set(key, describeField(schema, lexicon, field, requests.get(key) ?? { field: key }, source));
     });
   }
   await paced(tools, (tool) => {
-    const runs = tool.fields.flatMap((key) => operationAt(key) ?? []);
-    add(describeTool(lexicon, tool, runs));
+    const runs = tool.fields.flatMap((key) => described.get(key)?.operation ?? []);
+    described.set(tool.name, describeTool(lexicon, tool, runs));
+  });
+
+  const operations = [...described.values()].map(({ operation }) => operation);
+  const numberOf = new Map(operations.map(({ key }, number) => [key, number]));
+  const sourceOf = Uint16Array.from(operations, ({ source }) => source);
+  const flow = await traceIds(schema, lexicon, operations);
+  const index = new TermIndex();
+  const sourceTerms = sources.map(({ name, description = '' }) => lexicon.termsOf(`${name} ${description}`));
+  const sourceSizes = Array.from({ length: Math.max(sources.length, 1) }, () => 0);
+  const subjectCounts = sourceSizes.map(() => new Map<string, number>());
+  await paced(described.values(), ({ operation: { key, source, subject }, weights }) => {
+    const number = numberOf.get(key) as number;
+    weights.note(sourceTerms[source] ?? [], SOURCE_WEIGHT);
+    for (const [thing, strength] of flow.gives[number] ?? []) weights.note([thing], SUPPLIED_WEIGHT * strength ** 2);
+    index.add(number, weights);
+    sourceSizes[source] = (sourceSizes[source] as number) + 1;
+    for (const term of subject) subjectCounts[source]?.set(term, (subjectCounts[source].get(term) ?? 0) + 1);
+  });
+  described.clear();
+  await paced(operations, (operation) => {
+    const { source, subject } = operation;
+    operation.subjectWorths = subject.map((term) =>
+      rarity(subjectCounts[source]?.get(term) ?? 0, sourceSizes[source] ?? 0),
+    );
   });
 
   const links = new Map(graph.links.map((link) => [`${link.type}.${link.name}`, link]));
-  const flow = await traceIds(schema, lexicon, operations);
   const nested = await indexNestedFields(
     schema,
     lexicon,
-    (root) => operationAt(root)?.source ?? 0,
+    (root) => sourceOf[numberOf.get(root) ?? -1] ?? 0,
     (type, field) => links.has(`${type}.${field}`),
   );
-  return { lexicon, operations, index, numberOf, sourceSizes, flow, nested, links };
+
+  return { lexicon, operations, index, numberOf, sourceOf, sourceSizes, flow, nested, links };
 }

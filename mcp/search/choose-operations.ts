@@ -1,21 +1,32 @@
 import type { Catalog } from './catalog.js';
 import type { Supplier } from './id-flow.js';
-import type { Operation } from './operations.js';
+import type { Operation } from './operation.js';
 import type { Question } from './read-question.js';
-import { K, type Scores } from './score-operations.js';
+import type { Scores } from './score-operations.js';
+import { strongest } from './strongest.js';
 
 export interface Choice {
   operation: Operation;
   score: number;
 }
 
+/** What an operation gains from its place in the flow of ids, as a share of the score of the pick that brings it. */
+const GAIN = { supplier: 0.6, search: 0.45, consumer: 0.4, getter: 0.2 };
+/** How much a need counts when the question does not name its thing. */
+const UNNAMED = { required: 0.7, optional: 0.3 };
+/** What makes one supplier better than another. A search has up to 1, when the question holds a name. */
+const APPEAL = { own: 0.9, list: 0.5, single: 0.25, samePath: 0.3, words: 0.8 };
+/** What is left of a gain after each of these. */
+const AFTER = { betterSupplier: 0.6, earlierPick: 0.8, unaskedWord: 0.75, furtherNeed: 0.6, otherSource: 0.3 };
+/** The share of a word's worth that is spent when a pick answers it. */
+const ANSWERED = 0.15;
 const CANDIDATES = 60;
 /** A match this much weaker than the best is noise. */
-const FLOOR = 0.08;
+const FLOOR = 0.05;
 
 /**
  * Picks operations one by one. A task takes several steps, so each pick lowers the worth of the words that it answers,
- * and brings in the operations that find the ids it needs.
+ * and brings in the operations that find the ids it needs, and those that fetch what it finds.
  */
 export function chooseOperations(
   catalog: Catalog,
@@ -25,49 +36,87 @@ export function chooseOperations(
   limit: number,
 ): Choice[] {
   const { operations, flow } = catalog;
-  const { totals, byWord, factors } = scores;
+  const { totals, byWord, factors, affinities, naming } = scores;
+  const { asked } = question;
   const operationAt = (index: number): Operation => operations[index] as Operation;
-  /** Each candidate, with what it gains by supplying an id. */
-  const candidates = new Map<number, number>();
-  for (const index of strongest(totals, limit + CANDIDATES, (each) => isOffered(operationAt(each))))
-    candidates.set(index, 0);
-  const best = Math.max(0, ...[...candidates.keys()].map((index) => totals[index] as number));
-  const open = byWord.map(() => 1);
-  const asked = new Set(question.words.flatMap(({ terms }) => [...terms.keys()]));
+  const matched = strongest(totals, limit + CANDIDATES, (index) => isOffered(operationAt(index)));
+  if (matched.length === 0) return [];
+  const best = totals[matched[0] as number] as number;
+  /** Each candidate, with what it gains from its place in the flow of ids. */
+  const candidates = new Map(matched.map((index) => [index, 0]));
   const chosen = new Map<number, Choice>();
+  const open = byWord.map(() => 1);
+  const peaks = byWord.map((each) => Math.max(...matched.map((index) => each[index] as number)) || 1);
+
+  function offer(index: number, gain: number): void {
+    if (chosen.has(index) || gain <= (candidates.get(index) ?? 0) || !isOffered(operationAt(index))) return;
+    candidates.set(index, gain);
+  }
 
   function worthOf(index: number): number {
     let answered = 0;
-    for (const [word, each] of byWord.entries()) answered += (each[index] as number) * (1 - (open[word] as number));
+    for (let word = 0; word < open.length; word++)
+      answered += (byWord[word]?.[index] as number) * (1 - (open[word] as number));
     return (totals[index] as number) - answered * (factors[index] as number);
   }
 
-  function fitOf({ operation, strength, isFinder, isMany }: Supplier, thing: string, consumer: Operation): number {
+  function fitOf({ operation, strength, takesText, isMany }: Supplier, thing: string, consumer: number): number {
     const supplier = operationAt(operation);
     const needs = flow.needs[operation] as Map<string, number>;
-    if (needs.has(thing) || !isOffered(supplier)) return 0;
-    const names = isFinder && scores.hasName[supplier.source];
+    if (needs.has(thing)) return 0;
+    const name = naming[supplier.source] as number;
     const owns = supplier.isOwn && (question.isOwn || !isMany);
-    const prior = names ? 1 : owns ? 0.8 : isMany ? K.plain! : K.plain! / 2;
-    const unasked = supplier.subject.filter((term) => term !== thing && !asked.has(term)).length;
-    const reach = supplier.source === consumer.source ? 1 : 0.3 * (scores.affinities[supplier.source] as number);
-    return (
-      strength * reach * (prior * 0.75 ** unasked + (K.lex! * (totals[operation] as number)) / best) * 0.8 ** needs.size
-    );
+    const further = [...needs.keys()].filter((other) => !flow.needs[consumer]?.has(other));
+    const prior = Math.max(takesText ? name : 0, owns ? APPEAL.own : isMany ? APPEAL.list : APPEAL.single);
+    const unasked = supplier.subject.filter((term) => term !== thing && !asked.has(term) && !needs.has(term)).length;
+    const reach =
+      supplier.source === operationAt(consumer).source
+        ? 1
+        : AFTER.otherSource * (affinities[supplier.source] as number);
+    const detour = further.reduce((product, other) => product * (asked.has(other) ? 1 : AFTER.furtherNeed), 1);
+    // What is changed at an address is usually listed at the same one.
+    const isBeside = supplier.path !== undefined && operationAt(consumer).path?.startsWith(supplier.path);
+    const appeal =
+      prior * AFTER.unaskedWord ** unasked +
+      (isBeside ? APPEAL.samePath : 0) +
+      (APPEAL.words * (totals[operation] as number)) / best;
+    return strength * reach * detour * appeal * (supplier.isDeprecated ? 0.5 : 1);
   }
 
-  function bringSuppliers(index: number, worth: number): void {
-    for (const [thing, need] of flow.needs[index] ?? []) {
+  function bringSuppliers(consumer: number, worth: number): void {
+    for (const [thing, need] of flow.needs[consumer] ?? []) {
       const ranked = (flow.suppliers.get(thing) ?? [])
-        .map((supplier) => ({ index: supplier.operation, fit: fitOf(supplier, thing, operationAt(index)) }))
-        .filter(({ fit }) => fit > 0)
+        .map((supplier) => ({ index: supplier.operation, fit: fitOf(supplier, thing, consumer) }))
+        .filter(({ index, fit }) => fit > 0 && isOffered(operationAt(index)))
         .sort((a, b) => b.fit - a.fit);
-      const urgency = worth * K.alpha! * need * (asked.has(thing) ? 1 : need < 1 ? K.mention! / 2 : K.mention!);
-      for (const [rank, supplier] of ranked.slice(0, 3).entries()) {
-        const gain = urgency * Math.min(1, supplier.fit) * K.second! ** rank;
-        if (!chosen.has(supplier.index))
-          candidates.set(supplier.index, Math.max(candidates.get(supplier.index) ?? 0, gain));
+      const urgency = worth * GAIN.supplier * (asked.has(thing) ? 1 : need < 1 ? UNNAMED.optional : UNNAMED.required);
+      const bar = Math.max(0.6, ranked[0]?.fit ?? 0);
+      for (const [rank, { index, fit }] of ranked.slice(0, 4).entries())
+        offer(index, urgency * (fit / bar) * AFTER.betterSupplier ** rank);
+    }
+  }
+
+  function bringConsumers(pick: number, worth: number): void {
+    for (const [thing, strength] of flow.gives[pick] ?? []) {
+      for (const index of matched) {
+        const needs = flow.needs[index] as Map<string, number>;
+        if (needs.get(thing) === 1 && !flow.needs[pick]?.has(thing))
+          offer(index, (worthOf(index) * (worth / best) * strength * GAIN.consumer) / needs.size);
       }
+      for (const getter of flow.getters.get(thing) ?? []) {
+        if (operationAt(getter).source === operationAt(pick).source) offer(getter, worth * strength * GAIN.getter);
+      }
+    }
+  }
+
+  /** A name may be of any kind of thing, so each search field is worth as much as its thing is central. */
+  function bringSearches(): void {
+    for (const { operation, centrality } of flow.searches) {
+      const { source } = operationAt(operation);
+      offer(
+        operation,
+        best * GAIN.search * centrality * (naming[source] as number) * (affinities[source] as number) ** 2,
+      );
     }
   }
 
@@ -82,30 +131,16 @@ export function chooseOperations(
     const operation = operationAt(pick);
     if (chosen.size > 1 && [...chosen.values()].some((other) => areTwins(other.operation, operation))) continue;
     chosen.set(pick, { operation, score });
-    bringSuppliers(pick, Math.min(best, Math.max(score, totals[pick] as number)) * K.decay! ** (chosen.size - 1));
+    if (chosen.size === 1) bringSearches();
+    const worth = Math.min(best, Math.max(score, totals[pick] as number)) * AFTER.earlierPick ** (chosen.size - 1);
+    bringSuppliers(pick, worth);
     for (const [word, each] of byWord.entries()) {
-      let most = 0;
-      for (const index of candidates.keys()) most = Math.max(most, each[index] as number);
-      const share = Math.min(1, (each[pick] as number) / (most || 1));
-      open[word] = (open[word] as number) * (1 - (1 - K.cover!) * share);
+      const share = Math.min(1, (each[pick] as number) / (peaks[word] as number));
+      open[word] = (open[word] as number) * (1 - ANSWERED * share);
     }
+    bringConsumers(pick, worth);
   }
   return [...chosen.values()];
-}
-
-/** The indexes of the `count` highest scores above 0 that are accepted, best first. */
-export function strongest(scores: Float32Array, count: number, accept: (index: number) => boolean): number[] {
-  const top: number[] = [];
-  let least = 0;
-  for (let index = 0; index < scores.length; index++) {
-    const score = scores[index] as number;
-    if (score <= least || !accept(index)) continue;
-    const place = top.findIndex((other) => (scores[other] as number) < score);
-    top.splice(place < 0 ? top.length : place, 0, index);
-    if (top.length > count) top.pop();
-    if (top.length === count) least = scores[top[count - 1] as number] as number;
-  }
-  return top;
 }
 
 /** A field, and a tool that is only that field under the same name. */

@@ -60,7 +60,8 @@ function sample(input: Input, wrapped: GraphQLInputType, interest: Interest, dep
   }
   if (isInputObjectType(type)) {
     const fields = Object.values(type.getFields());
-    const required = fields.filter(isRequired);
+    const isTitle = (field: Input): boolean => depth === 0 && !type.isOneOf && /^(name|title)$/.test(field.name);
+    const required = fields.filter((field) => isRequired(field) || isTitle(field));
     const isFlat = (field: Input): number => (isInputObjectType(getNamedType(field.type)) ? -2 : 0);
     const optional = mostInteresting(
       fields,

@@ -1,12 +1,14 @@
 import type { GraphQLSchema } from 'graphql';
+import { plainText } from '../schema-text/brief.js';
 import { type Field, fieldOf } from '../schema-text/members.js';
 import type { Catalog } from './catalog.js';
-import { chooseOperations, strongest } from './choose-operations.js';
+import { chooseOperations } from './choose-operations.js';
 import { type Place, routeTo, type Step } from './nested-fields.js';
-import type { Operation, SearchableTool } from './operations.js';
+import type { Operation, SearchableTool } from './operation.js';
 import type { Question } from './read-question.js';
-import { K, rarity, type Scores, scoreOperations } from './score-operations.js';
-import { FULL_STRENGTH } from './term-index.js';
+import { type Scores, scoreOperations } from './score-operations.js';
+import { strongest } from './strongest.js';
+import { FULL_STRENGTH, rarity } from './term-index.js';
 
 /** A tool, or a field of the view with the way to it from a root. */
 export type Match = { key: string; tool: SearchableTool } | { key: string; route: Step[] };
@@ -38,7 +40,11 @@ export function findMatches(catalog: Catalog, question: Question, caller: Caller
   const room = Math.max(Math.ceil(limit / 5), limit - ranked.length);
   for (const [rank, { match, score }] of nestedMatches(catalog, question, scores, view, room).entries()) {
     // A nested field must beat the operations outright, since an operation's answer shows the asked-for fields anyway.
-    if (score < best * (ranked.length < limit ? 0.5 : K.nested! + 0.1 * rank)) break;
+    if (score < best * (ranked.length < limit ? 0.5 : 0.8 + 0.1 * rank)) break;
+    const [root, ...below] = 'route' in match ? match.route : [];
+    const isPlain = below.every(({ field }) => field.args.length === 0) && !catalog.links.has(match.key);
+    const isShown = isPlain && ranked.some((each) => each.match.key === `${root?.type.name}.${root?.field.name}`);
+    if (isShown && (rank > 0 || score < best)) continue;
     const target = catalog.operations[catalog.numberOf.get(`Query.${catalog.links.get(match.key)?.field}`) ?? -1];
     const linked = target && !ranked.some((each) => each.match.key === target.key) && matchOf(target);
     const place = score > best * 1.25 && rank === 0 ? 0 : Math.min(ranked.length, 3 + rank * 2);
@@ -72,14 +78,20 @@ function nestedMatches(
       sums[document] = (sums[document] as number) + (strengths[at] as number) * worth * affinity;
     }
   }
-  const asked = new Map(question.words.flatMap(({ terms }) => [...terms]));
+  const { asked } = question;
+  const nouns = question.words.filter(
+    ({ role, terms }) => role === 'noun' && [...terms.keys()].some((term) => nested.index.get(term)),
+  );
   const writes = question.actions.size > 0 && !question.actions.has('read');
   const isVisible = (document: number): boolean =>
     fieldOf(view.getType(nested.places[document]?.type.name ?? ''), nested.fields[document]?.name ?? '') !== undefined;
   const candidates = strongest(sums, NESTED_CANDIDATES, isVisible).map((document) => {
     const [place, field] = [nested.places[document] as Place, nested.fields[document] as Field];
     const unasked = lexicon.termsOfName(field.name).filter((term) => !asked.has(term)).length;
-    const score = ((sums[document] as number) / (1 + 0.4 * unasked)) * (writes && field.args.length === 0 ? 0.5 : 1);
+    const said = new Set(lexicon.termsOf(`${place.type.name} ${field.name} ${plainText(field.description, 160)}`));
+    const missed = nouns.filter(({ terms }) => ![...terms.keys()].some((term) => said.has(term))).length;
+    const score =
+      ((sums[document] as number) / (1 + 0.4 * unasked + 0.4 * missed)) * (writes && field.args.length === 0 ? 0.4 : 1);
     return { place, name: field.name, score };
   });
   const found: { match: Match; score: number }[] = [];

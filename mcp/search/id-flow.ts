@@ -1,18 +1,23 @@
-import { type GraphQLSchema, getNamedType, isLeafType } from 'graphql';
-import { plainText } from '../schema-text/brief.js';
-import { type Field, type Input, isRequired } from '../schema-text/members.js';
-import { splitWords } from '../schema-text/split-words.js';
-import { inputsOf, type Operation, valuesOf } from './operations.js';
+import type { GraphQLSchema } from 'graphql';
+import { type Field, isRequired } from '../schema-text/members.js';
+import { valuesOf } from './inputs-of.js';
+import type { Operation } from './operation.js';
 import { paced } from './paced.js';
-import { returnedShapes, type Shape } from './returned-shapes.js';
+import { isWrapping, returnedShapes, type Shape } from './returned-shapes.js';
 import type { Lexicon } from './terms.js';
-import { actionsOf } from './verbs.js';
+import { thingsNeeded } from './things-needed.js';
 
 /** Which operations need the id of a thing, and which find it. A thing is named by a term, such as `order`. */
 export interface IdFlow {
   /** By operation: the things that it needs, with 1 for a required one. */
   needs: ReadonlyMap<string, number>[];
+  /** By operation: the things whose ids it returns, each with its strength as a supplier. */
+  gives: ReadonlyMap<string, number>[];
   suppliers: Map<string, Supplier[]>;
+  /** The operations that fetch one thing by its id. */
+  getters: Map<string, number[]>;
+  /** The searches of each source. The one for the thing that most operations need has a centrality of 1. */
+  searches: { operation: number; centrality: number }[];
 }
 
 export interface Supplier {
@@ -20,126 +25,97 @@ export interface Supplier {
   /** 1 when the thing is what the operation returns, and less when it only stands inside the result. */
   strength: number;
   /** It takes free text, so it can turn a name into an id. */
-  isFinder: boolean;
+  takesText: boolean;
   isMany: boolean;
 }
 
-const ID_WORD = /^(s?ids?|[ug]?uids?|gids?|keys?|slugs?|uris?|numbers?|index|codes?|handles?|names?|refs?)$/;
-const STRONG_ID_WORD = /^(s?ids?|[ug]?uids?|gids?|uris?)$/;
-const ID_FIELD = /^_?(s?id|[ug]?uid|gid|key|slug|name|code|number)$|(_id|I[dD])$/;
-const FREE_TEXT = /^(q|query|search|term|text|keywords?|name|(search|filter|query)_?(term|text|query|string)|filter)$/i;
-const OPTIONAL = 0.5;
+/** What one source's operations say about its things. */
+interface Things {
+  /** How many operations need each. */
+  demand: Map<string, number>;
+  /** Each field name, with the things that have such a field when they are fetched by id. */
+  traits: Map<string, Set<string>>;
+}
+
+const ID_FIELD = /^_?(s?id|[ug]?uid|gid|key|slug|name|code|number|metadata)$|(_id|I[dD])$/;
+const FREE_TEXT = /^(q|query|search|term|text|keywords?|name|filter|(search|filter|query)_?(term|text|query|string))$/i;
+const TYPE_SUFFIX = /^(object|item|respons|result|list|dto|model|\d+)$/;
 const INNER = 0.6;
+const NONE: ReadonlyMap<string, number> = new Map();
 
 export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, operations: Operation[]): Promise<IdFlow> {
-  const flow: IdFlow = { needs: operations.map(() => new Map()), suppliers: new Map() };
-  const bySource = new Map<number, number[]>();
-  for (const [index, { source, field }] of operations.entries()) {
-    if (field)
-      bySource
-        .set(source, bySource.get(source) ?? [])
-        .get(source)
-        ?.push(index);
+  const none = (): ReadonlyMap<string, number>[] => operations.map(() => NONE);
+  const flow: IdFlow = { needs: none(), gives: none(), suppliers: new Map(), getters: new Map(), searches: [] };
+  const bySource = new Map<number, { operation: Operation; field: Field; index: number }[]>();
+  for (const [index, operation] of operations.entries()) {
+    if (operation.field) append(bySource, operation.source, { operation, field: operation.field, index });
   }
-  for (const indexes of bySource.values()) {
-    const things = new Set<string>();
-    const each = (work: (operation: Operation, field: Field, index: number) => void): Promise<void> =>
-      paced(indexes, (index) => work(operations[index] as Operation, operations[index]?.field as Field, index));
-    await each((operation, field) => {
-      for (const thing of needsOf(lexicon, operation, field, new Set()).keys()) things.add(thing);
+  for (const members of bySource.values()) {
+    const known = new Set<string>();
+    await paced(members, ({ operation, field }) => {
+      for (const thing of thingsNeeded(lexicon, operation, field).keys()) known.add(thing);
     });
-    const traits: Traits = new Map();
-    await each((operation, field, index) => {
-      const needs = needsOf(lexicon, operation, field, things);
+
+    const things: Things = { demand: new Map(), traits: new Map() };
+    await paced(members, ({ operation, field, index }) => {
+      const needs = thingsNeeded(lexicon, operation, field, known);
       flow.needs[index] = needs;
+      for (const [thing, need] of needs) things.demand.set(thing, (things.demand.get(thing) ?? 0) + need);
       const thing = operation.subject.at(-1) ?? '';
       const [shape] = operation.actions[0] === 'read' && needs.has(thing) ? returnedShapes(schema, field) : [];
       if (!shape || shape.isMany) return;
-      for (const { name } of shape.fields) traits.set(name, (traits.get(name) ?? new Set()).add(thing));
+      append(flow.getters, thing, index);
+      for (const { name } of shape.fields) things.traits.set(name, (things.traits.get(name) ?? new Set()).add(thing));
     });
-    await each((operation, field, index) => {
+
+    const mostDemand = Math.max(1, ...things.demand.values());
+    await paced(members, ({ operation, field, index }) => {
       if (operation.actions[0] !== 'read') return;
-      const isFinder = field.args.some(({ name }) => FREE_TEXT.test(name));
-      for (const [thing, given] of givenBy(lexicon, operation, returnedShapes(schema, field), traits)) {
-        const suppliers = flow.suppliers.get(thing) ?? [];
-        suppliers.push({ operation: index, isFinder, ...given });
-        flow.suppliers.set(thing, suppliers);
+      const textArguments = field.args.filter(({ name }) => FREE_TEXT.test(name));
+      const gives = new Map<string, number>();
+      let demand = 0;
+      for (const [thing, given] of thingsGiven(lexicon, operation, field, returnedShapes(schema, field), things)) {
+        append(flow.suppliers, thing, { operation: index, takesText: textArguments.length > 0, ...given });
+        gives.set(thing, given.strength);
+        if (given.strength === 1) demand = Math.max(demand, things.demand.get(thing) ?? 0);
+      }
+      flow.gives[index] = gives;
+      const isSearch = textArguments.some((arg) => operation.verb === 'search' || isRequired(arg));
+      if (isSearch && flow.needs[index]?.size === 0 && !operation.isDeprecated) {
+        flow.searches.push({ operation: index, centrality: Math.sqrt(demand / mostDemand) });
       }
     });
   }
   return flow;
 }
 
-/** Each field name, with the things that have such a field when they are fetched by id. */
-type Traits = Map<string, Set<string>>;
-
-function needsOf(lexicon: Lexicon, operation: Operation, field: Field, known: Set<string>): Map<string, number> {
-  const needs = new Map<string, number>();
-  const inputs = operation.actions[0] === 'read' ? field.args : inputsOf(field);
-  for (const input of inputs) {
-    if (valuesOf(input).length > 0) continue;
-    const isMain = isRequired(input) || splitWords(input.name).length === 1;
-    if (!isMain && operation.actions[0] === 'read') continue;
-    for (const thing of thingsNamedBy(lexicon, operation, input, known)) {
-      needs.set(thing, Math.max(needs.get(thing) ?? 0, isMain ? 1 : OPTIONAL));
-    }
-  }
-  return needs;
-}
-
-function thingsNamedBy(lexicon: Lexicon, operation: Operation, input: Input, known: Set<string>): readonly string[] {
-  const words = splitWords(input.name);
-  const last = words.at(-1) ?? '';
-  const own = lexicon.termsOf(words.slice(0, -1).join(' ')).slice(-1);
-  const parameter = [...(operation.path?.matchAll(/([^/{}]*)\/\{([^}]+)\}/g) ?? [])].find(
-    (match) => splitWords(match[2] as string).join() === words.join(),
-  );
-  if (parameter) {
-    if (ID_WORD.test(last) && own.length > 0) return own;
-    return lexicon.termsOfName(parameter[1] || input.name).slice(-1);
-  }
-  const type = getNamedType(input.type);
-  if (!isLeafType(type)) return [];
-  if (!STRONG_ID_WORD.test(last)) return type.name === 'ID' ? lexicon.termsOfName(input.name).slice(-1) : [];
-  if (own.length > 0) return own;
-  if (operation.path) {
-    const mentioned = lexicon.termsOf(plainText(input.description, 100)).filter((term) => known.has(term));
-    return mentioned.length > 0 ? mentioned.slice(0, 2) : operation.subject.slice(-1);
-  }
-  // A bare id belongs to the noun before the verb (`issueAddLabel`), or else to the last one (`deleteIssue`).
-  const terms = lexicon.termsOfName(operation.field?.name ?? '');
-  const verb = terms.findIndex((term) => actionsOf(term).length > 0);
-  if (verb > 0) return terms.slice(verb - 1, verb);
-  const mentioned = operation.subject.filter((term) => known.has(term));
-  return (
-    known.size === 0 && operation.actions[0] !== 'read' ? [] : mentioned.length > 0 ? mentioned : operation.subject
-  ).slice(-1);
-}
-
-function givenBy(
+function thingsGiven(
   { termsOfName }: Lexicon,
   operation: Operation,
+  field: Field,
   shapes: Shape[],
-  traits: Traits,
+  { demand, traits }: Things,
 ): Map<string, { strength: number; isMany: boolean }> {
   const given = new Map<string, { strength: number; isMany: boolean }>();
-  const isWrapper = !shapes.some(
-    ({ depth, fields }) => depth === 0 && fields.some(({ name }) => /^(id|name)$/.test(name)),
-  );
+  const onlyWraps = shapes.every(({ depth, fields }) => depth > 0 || isWrapping(fields));
+  // In `/trending/{kind}`, the kinds that may be asked for are what comes back.
+  const kinds = field.args.filter(isRequired).flatMap((arg) => valuesOf(arg).flatMap(termsOfName));
   for (const { type, fields, holder, depth, isMany } of shapes) {
     if (!fields.some(({ name }) => ID_FIELD.test(name))) continue;
-    const strength = depth === 0 || isWrapper ? 1 : INNER;
+    const strength = depth === 0 || onlyWraps ? 1 : INNER;
     const byName = depth === 0 ? operation.subject.at(-1) : termsOfName(holder.name).at(-1);
-    const byType = termsOfName(type.name).findLast((term) => !/^(object|item|respons|dto|model|\d+)$/.test(term));
-    for (const thing of [byName, byType, resembled(fields, traits)]) {
+    const byType = termsOfName(type.name).findLast((term) => !TYPE_SUFFIX.test(term));
+    const named = [byName, byType].filter((thing) => demand.has(thing ?? ''));
+    const others = depth === 0 && isMany ? kinds.filter((kind) => demand.has(kind)) : [];
+    for (const thing of [...(named.length > 0 ? named : [resembled(fields, traits) ?? byName]), ...others]) {
       if (thing && strength > (given.get(thing)?.strength ?? 0)) given.set(thing, { strength, isMany });
     }
   }
   return given;
 }
 
-/** Many documents describe the same thing anew in each response, so an object is known by its fields. */
-function resembled(fields: Field[], traits: Traits): string | undefined {
+/** Many documents describe the same thing anew in each response, so an object is also known by its fields. */
+function resembled(fields: Field[], traits: Things['traits']): string | undefined {
   const votes = new Map<string, number>();
   for (const { name } of fields) {
     const things = traits.get(name) ?? new Set();
@@ -147,4 +123,10 @@ function resembled(fields: Field[], traits: Traits): string | undefined {
   }
   const [thing, count = 0] = [...votes].sort((a, b) => b[1] - a[1])[0] ?? [];
   return count >= Math.max(1.5, fields.length / 6) ? thing : undefined;
+}
+
+function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
+  const list = lists.get(key);
+  if (list) list.push(value);
+  else lists.set(key, [value]);
 }

@@ -1,8 +1,9 @@
 import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isAbstractType, isLeafType } from 'graphql';
 import { type Field, type Interest, isDeprecated, isRequired } from '../schema-text/members.js';
-import { fieldsOf, isList, isPayload } from './returned-shapes.js';
+import { fieldsOf, isList, isPayload, isWrapping } from './returned-shapes.js';
 
-const IDENTITY = /^_?(s?id|uu?id|name|title|key|login|slug|number|uri|message)$/i;
+const NAME = /^_?(s?id|uu?id|name|title)$/i;
+const IDENTITY = /^(key|login|username|slug|number|identifier|uri|message|code|status|state|price|total)$/i;
 const PAGING = /^(page_?info|edges|_?links|cursor)$/i;
 const DEEPEST = 4;
 
@@ -23,13 +24,14 @@ export function mainSelection(view: GraphQLSchema, type: GraphQLNamedType, size:
     const hasNodes = usable.some(({ name }) => name === 'nodes');
     const payload = usable.find((field) => isPayload(field, all) && !(hasNodes && field.name === 'edges'));
     const leaves = usable.filter((field) => isLeafType(getNamedType(field.type)));
-    const isThin = leaves.length <= 3 && !leaves.some(({ name }) => /^(name|title)$/.test(name));
+    const isThin = isWrapping(usable);
     const worthOf = (field: Field): number => {
       if (field === payload) return 10;
       if (PAGING.test(field.name)) return -1;
-      if (leaves.includes(field)) return (IDENTITY.test(field.name) ? 3 : 1) + 1.9 * interest(field.name);
+      if (leaves.includes(field))
+        return (NAME.test(field.name) ? 4 : IDENTITY.test(field.name) ? 2 : 1) + 2.5 * interest(field.name) ** 2;
       if (above.length > 1 && !isThin) return -1;
-      return (isThin ? (isList(field) ? 2.5 : 2) : 0.5) + 2.4 * interest(field.name);
+      return (isThin ? (isList(field) ? 2.5 : 2) : 0.5) + (above.length > 1 ? 1 : 2.4) * interest(field.name) ** 2;
     };
     const picked = new Map<Field, string>();
     let left = room;

@@ -1,7 +1,7 @@
 import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isAbstractType, isLeafType } from 'graphql';
 import { plainText } from '../schema-text/brief.js';
 import { type Field, fieldOf, rootsOf } from '../schema-text/members.js';
-import { valuesOf } from './operations.js';
+import { valuesOf } from './inputs-of.js';
 import { paced } from './paced.js';
 import { fieldsOf } from './returned-shapes.js';
 import { TermIndex, TermWeights } from './term-index.js';

@@ -34,8 +34,16 @@ export function isList(field: Pick<Field, 'type'>): boolean {
 
 /** Whether a field holds the substance of its parent, which is then only wrapping. */
 export function isPayload(field: Field, siblings: readonly Field[]): boolean {
-  if (isLeafType(getNamedType(field.type))) return false;
-  return ENVELOPE.test(field.name) ? !siblings.some(({ name }) => name === 'name') : false;
+  return (
+    ENVELOPE.test(field.name) && !isLeafType(getNamedType(field.type)) && !siblings.some(({ name }) => name === 'name')
+  );
+}
+
+/** Whether an object says little of its own, as `{ id cast crew }` and `{ success order }` do. */
+export function isWrapping(fields: readonly Field[]): boolean {
+  const leaves = fields.filter((field) => isLeafType(getNamedType(field.type)));
+  const hasId = leaves.some(({ name }) => name === 'id');
+  return leaves.length <= (hasId ? 1 : 5) && !leaves.some(({ name }) => /^(name|title)$/.test(name));
 }
 
 /** The objects in a field's result, outermost first, down to those directly inside the main one. */

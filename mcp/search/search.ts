@@ -5,7 +5,7 @@ import type { Interest } from '../schema-text/members.js';
 import { countTokensUpTo } from '../tokens/count-tokens.js';
 import { buildCatalog } from './catalog.js';
 import { findMatches } from './find-matches.js';
-import type { SearchableTool } from './operations.js';
+import type { SearchableTool } from './operation.js';
 import { printMatches, TERSEST } from './print-matches.js';
 import { type Question, readQuestion } from './read-question.js';
 import { indexSpellings } from './spellings.js';
@@ -28,7 +28,7 @@ export type Search = (request: SearchRequest) => { text: string; matches: string
 const DEFAULT_LIMIT = 10;
 const MOST_MATCHES = 50;
 /** An answer above this size is printed more tersely, though the budget would hold it. */
-const USUAL_TOKENS = { base: 600, perMatch: 90 };
+const USUAL_TOKENS = { base: 700, perMatch: 70 };
 const NOTHING = 'Nothing matches. Try other words, or introspect "Query".';
 
 export async function buildSearch(graph: Graph, tools: SearchableTool[]): Promise<Search> {
@@ -59,11 +59,12 @@ export async function buildSearch(graph: Graph, tools: SearchableTool[]): Promis
   };
 }
 
-/** The share of a name's words that the question holds. */
+/** The share of a name's words that the question holds, when that is at least half. */
 function interestOf({ termsOfName }: Lexicon, { words }: Question): Interest {
-  const asked = new Map(words.flatMap(({ terms, isVerb }) => (isVerb ? [] : [...terms])));
+  const asked = new Map(words.flatMap(({ terms, role }) => (role === 'verb' ? [] : [...terms])));
   return (name) => {
     const terms = termsOfName(name);
-    return terms.reduce((sum, term) => sum + (asked.get(term) ?? 0), 0) / (terms.length || 1);
+    const share = terms.reduce((sum, term) => sum + (asked.get(term) ?? 0), 0) / (terms.length || 1);
+    return share >= 0.5 ? share : 0;
   };
 }

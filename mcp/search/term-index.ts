@@ -41,3 +41,8 @@ export class TermWeights extends Map<string, number> {
     for (const term of terms) this.set(term, 1 - (1 - (this.get(term) ?? 0)) * (1 - weight));
   }
 }
+
+/** Inverse document frequency. `mass` is the sum of a term's strengths in `size` documents. */
+export function rarity(mass: number, size: number): number {
+  return Math.log(1 + (size + 1) / (mass + 1));
+}

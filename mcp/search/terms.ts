@@ -19,7 +19,14 @@ const LONGEST_WORD = 40;
 /** The form under which a word is indexed, or undefined for a word that says nothing. */
 export function termOf(word: string): string | undefined {
   if (STOP_WORDS.has(word) || word.length > LONGEST_WORD) return undefined;
-  return IRREGULAR.get(word) ?? stem(word.replace(/is(ations?|e[sd]?|ing)$/, word.length > 7 ? 'iz$1' : '$&'));
+  return IRREGULAR.get(word) ?? stem(word.length > 5 ? inAmericanSpelling(word) : word);
+}
+
+function inAmericanSpelling(word: string): string {
+  return word
+    .replace(/(?<=.{5})is(?=(ations?|e[sd]?|ing)$)/, 'iz')
+    .replace(/tre(?=s?$)/, 'ter')
+    .replace(/(?<=.{3})our(?=(s|ites?)?$)/, 'or');
 }
 
 /** Turns the texts of one graph into terms, and remembers the words that it met. */

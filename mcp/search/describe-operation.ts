@@ -1,38 +1,14 @@
-import { type GraphQLSchema, getNamedType, isEnumType, isInputObjectType } from 'graphql';
-import { listedValues } from '../../connectors/listed-values.js';
+import { type GraphQLSchema, getNamedType } from 'graphql';
 import type { SourceOperation } from '../../connectors/subgraph.js';
 import { plainText } from '../schema-text/brief.js';
-import { type Field, type Input, isRequired } from '../schema-text/members.js';
+import { type Field, type Input, isDeprecated, isRequired } from '../schema-text/members.js';
+import { splitWords } from '../schema-text/split-words.js';
+import { inputsOf, valuesOf } from './inputs-of.js';
+import type { Operation, SearchableTool } from './operation.js';
 import { returnedShapes } from './returned-shapes.js';
 import { TermWeights } from './term-index.js';
-import type { Lexicon } from './terms.js';
-import { type Action, actionsOf, actionsOfMutation } from './verbs.js';
-
-export interface SearchableTool {
-  name: string;
-  description: string;
-  /** `OrderDetails(id: ID!)` */
-  signature: string;
-  /** The root fields that it runs, as `Query.order`. */
-  fields: string[];
-  deferred: boolean;
-}
-
-/** A root field or a tool: something that can be called. */
-export interface Operation {
-  /** `Query.getProduct`, or the tool's name. */
-  key: string;
-  source: number;
-  field?: Field;
-  tool?: SearchableTool;
-  path?: string;
-  /** Empty for a mutation whose name does not tell. */
-  actions: readonly Action[];
-  /** What its name and path say it is about. */
-  subject: readonly string[];
-  /** It is about the caller, as `/me/orders` and `viewer` are. */
-  isOwn: boolean;
-}
+import { type Lexicon, termOf } from './terms.js';
+import { actionsOf, actionsOfMutation } from './verbs.js';
 
 export interface Described {
   operation: Operation;
@@ -42,6 +18,7 @@ export interface Described {
 const WEIGHT = {
   name: 0.8,
   summary: 0.55,
+  opening: 0.4,
   description: 0.25,
   requiredInput: 0.3,
   input: 0.2,
@@ -52,8 +29,8 @@ const WEIGHT = {
 };
 const OWN_NAME = /(^|[/_])(me|my|self|viewer|whoami)($|[/_A-Z])|[a-z](Me|My)($|[A-Z])|current_?user/;
 const OWN_TEXT = /\b(current|authenticated|logged.in|signed.in|calling) (\w+ )?(user|account|customer)/i;
+const OPENING_TERMS = 7;
 const ID_TERMS = new Set(['id', 'uuid', 'api', 'v']);
-const MOST_VALUES = 60;
 
 export function describeField(
   schema: GraphQLSchema,
@@ -67,12 +44,15 @@ export function describeField(
   const summaryEnd = text.search(/\n|\.\s|$/);
   const summary = termsOf(text.slice(0, summaryEnd));
   const literalPath = path?.replace(/\{[^}]*\}/g, '') ?? '';
-  const named = termsOf(`${field.name} ${literalPath}`);
+  // A name that starts with its HTTP method says nothing by that.
+  const name = method ? field.name.replace(new RegExp(`^${method}(?=_)`, 'i'), '') : field.name;
+  const named = termsOf(`${name} ${literalPath}`);
   const weights = new TermWeights();
   weights.note(named, WEIGHT.name);
   weights.note(summary, WEIGHT.summary * brevity(summary.length, 8));
   const rest = termsOf(text.slice(summaryEnd));
-  weights.note(rest, WEIGHT.description * 1.6 * brevity(rest.length, 8));
+  weights.note(rest.slice(0, OPENING_TERMS), WEIGHT.opening);
+  weights.note(rest.slice(OPENING_TERMS), WEIGHT.description * brevity(rest.length, 16));
 
   const inputs = inputsOf(field);
   const termsOfInput = (input: Input): string[] => [input.name, ...valuesOf(input)].flatMap(termsOfName);
@@ -100,13 +80,21 @@ export function describeField(
   weights.note(outer, WEIGHT.result * worth * brevity(outer.size, 30));
   if (isQuery) weights.note(resultTerms(1), WEIGHT.innerResult);
 
+  const words = splitWords(literalPath || field.name);
+  const verb = verbOf(termsOfName(name), summary[0], isQuery);
+  const subject = subjectOf(literalPath ? termsOf(literalPath) : named, literalPath || isQuery ? '' : verb);
   const operation = {
     key,
     source,
     field,
     path,
-    actions: isQuery ? (['read'] as const) : actionsOfMutation([...named, ...summary.slice(0, 1)], method),
-    subject: subjectOf(literalPath ? termsOf(literalPath) : named),
+    verb,
+    subject,
+    subjectWorths: [],
+    lastWord: words.findLast((word) => termOf(word) === subject.at(-1)) ?? '',
+    actions: isQuery ? (['read'] as const) : actionsOfMutation([verb, ...summary.slice(0, 1)], method),
+
+    isDeprecated: isDeprecated(field) || /^\W*deprecated/i.test(text),
     isOwn: OWN_NAME.test(path ?? field.name) || OWN_TEXT.test(text.slice(0, 160)),
   };
   return { operation, weights };
@@ -120,30 +108,24 @@ export function describeTool({ termsOf, termsOfName }: Lexicon, tool: Searchable
   weights.note(text, WEIGHT.summary * brevity(text.length, 12));
   weights.note(termsOf(tool.signature), WEIGHT.input);
   weights.note(new Set(runs.flatMap(({ subject }) => subject)), WEIGHT.summary);
+  const verb = verbOf(
+    named,
+    text[0],
+    runs.every(({ actions }) => actions[0] === 'read'),
+  );
   const operation = {
     key: tool.name,
     source: runs[0]?.source ?? 0,
     tool,
     actions: [...new Set(runs.flatMap(({ actions }) => actions))],
-    subject: subjectOf(named),
+    verb,
+    subject: subjectOf(named, verb),
+    subjectWorths: [],
+    lastWord: '',
+    isDeprecated: false,
     isOwn: runs.some(({ isOwn }) => isOwn),
   };
   return { operation, weights };
-}
-
-/** A field's arguments, and the fields of those that are objects. */
-export function inputsOf(field: Field): Input[] {
-  return field.args.flatMap((arg): Input[] => {
-    const type = getNamedType(arg.type);
-    return isInputObjectType(type) ? [arg, ...Object.values(type.getFields())] : [arg];
-  });
-}
-
-/** The values that an enum, or a REST scalar with a list of them, can have. */
-export function valuesOf({ type, description }: Input | Field): string[] {
-  const named = getNamedType(type);
-  const values = isEnumType(named) ? named.getValues().map(({ name }) => name) : listedValues(description).values;
-  return values?.slice(0, MOST_VALUES).map(String) ?? [];
 }
 
 /** A word among few says more than one among many. */
@@ -151,6 +133,16 @@ function brevity(count: number, usual: number): number {
   return Math.min(1, Math.sqrt(usual / Math.max(count, 1)));
 }
 
-function subjectOf(terms: readonly string[]): string[] {
-  return terms.filter((term) => actionsOf(term).length === 0 && !ID_TERMS.has(term) && !/^\d/.test(term));
+/** Names put the verb first (`deleteIssue`), last (`issueDelete`) or between; a summary starts with it. */
+function verbOf(named: readonly string[], opening: string | undefined, isQuery: boolean): string {
+  const isVerb = (term: string): boolean => actionsOf(term).some((action) => (action === 'read') === isQuery);
+  if (opening && (named.includes(opening) || isVerb(opening)) && !isQuery)
+    return named.includes(opening) ? opening : (named.findLast(isVerb) ?? opening);
+  return (isQuery ? named.find(isVerb) : named.findLast(isVerb)) ?? opening ?? (isQuery ? '' : (named[0] ?? ''));
+}
+
+function subjectOf(terms: readonly string[], verb: string): string[] {
+  return terms.filter(
+    (term) => term !== verb && !actionsOf(term).includes('read') && !ID_TERMS.has(term) && !/^\d/.test(term),
+  );
 }
