@@ -2,7 +2,7 @@ import type { UpstreamRequest } from '../http/upstream.js';
 import type { JsonObject } from '../json.js';
 import { encodeBody } from './encode-body.js';
 import { BODY_ARGUMENT, type Operation, type Parameter, type Types } from './model.js';
-import { keyOfVariable, splitTemplate, VARIABLE } from './path-template.js';
+import { splitTemplate, VARIABLE } from './path-template.js';
 import { percentEncode, percentEncodeLightly, serializePairs, serializeText, Unsendable } from './serialize.js';
 import { toWire } from './to-wire.js';
 
@@ -95,7 +95,7 @@ export function compileRequest(operation: Operation, base: URL, types: Types): B
 
 function parseTemplate(text: string, parameters: Parameter[]): Template {
   return text.split(VARIABLE).map((piece, index) => {
-    const key = index % 2 === 1 ? keyOfVariable(piece) : undefined;
+    const key = index % 2 === 1 ? piece : undefined;
     const parameter = parameters.find((candidate) => candidate.in === 'path' && candidate.key === key);
     return parameter ?? piece.replace(/[^\w.~!$&'()*+,;=:@/?%-]+|%(?![\da-f]{2})/gi, percentEncode);
   });

@@ -1,7 +1,7 @@
 import { isUtf8 } from 'node:buffer';
 import type { UpstreamResponse } from '../http/exchange.js';
 import { parseJson } from '../json.js';
-import { essenceOf, isJsonType, isTextType } from './media-type.js';
+import { isJsonType, isTextType } from './media-type.js';
 import type { Answer } from './model.js';
 
 /** The value of an answer's body, or undefined when it is not the JSON that it should be. */
@@ -9,16 +9,14 @@ export function decodeAnswer({ format, type }: Answer, response: UpstreamRespons
   const { body } = response;
   if (body.length === 0) return (format === 'text' || format === 'binary') && response.status !== 204 ? '' : null;
   if (format === 'binary') return body.toString('base64');
-  if (format === 'text') return response.text();
-  const isLoose = type === 'JSON' || type === 'String';
-  if (!isLoose) return tryJson(response.text());
+  if (type !== 'JSON' && type !== 'String') return tryJson(response.text());
 
-  const mediaType = essenceOf(String(response.headers['content-type'] ?? ''));
-  if (isJsonType(mediaType)) {
+  const mediaType = String(response.headers['content-type'] ?? '');
+  if (isJsonType(mediaType) && format !== 'text') {
     const value = tryJson(response.text());
     return value === undefined && type === 'String' ? response.text() : value;
   }
-  const isText = isTextType(mediaType) || ((format === 'json' || mediaType === '') && isUtf8(body));
+  const isText = isTextType(mediaType) || ((format !== 'any' || mediaType === '') && isUtf8(body));
   if (!isText) return body.toString('base64');
   // JSON is often mislabelled, but a text such as 1.10 or true must not become something else.
   const text = response.text();

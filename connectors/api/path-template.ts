@@ -1,16 +1,25 @@
 export const VARIABLE = /\{([^{}]+)\}/g;
+// A variable as documents write it, with a pattern that may hold braces of its own.
+const DECORATED = /\{((?:[^{}]|\{[^{}]*\})+)\}/g;
 
-/** Takes a document's path apart. A fragment only tells two entries of one path apart, and is never sent. */
+/**
+ * Takes a document's path apart, leaving each variable as `{key}`. A fragment only tells two entries of one path
+ * apart, and `{?a,b}` only repeats the query parameters, so neither is sent.
+ */
 export function splitTemplate(template: string): { path: string; query: string[] } {
-  const [, path = '', query = ''] = /^([^?#]*)(?:\?([^#]*))?/.exec(template.replace(/\{[?&][^{}]*\}/g, '')) ?? [];
+  const plain = template.replace(DECORATED, (_, variable: string) =>
+    /^[?&]/.test(variable) ? '' : `{${keyOfVariable(variable)}}`,
+  );
+  const [, path = '', query = ''] = /^([^?#]*)(?:\?([^#]*))?/.exec(plain) ?? [];
   return { path: path === '' || path.startsWith('/') ? path : `/${path}`, query: query.split('&').filter(Boolean) };
 }
 
 /** The parameter that a variable stands for: some documents write `{+name}`, `{name*}` or `{name:regex}`. */
 export function keyOfVariable(variable: string): string {
-  return variable.replace(/^[+*]+|[+*]+$|[:=].*/g, '').trim() || variable;
+  return variable.replace(/^[+*]+|[+*?]+$|[:=].*/g, '').trim() || 'path';
 }
 
-export function keysIn(template: string): string[] {
-  return [...template.matchAll(VARIABLE)].map(([, variable]) => keyOfVariable(variable as string));
+/** The variables in a part that `splitTemplate` gave. */
+export function keysIn(part: string): string[] {
+  return [...part.matchAll(VARIABLE)].map(([, key]) => key as string);
 }

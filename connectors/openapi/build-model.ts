@@ -8,15 +8,15 @@ import type { RootField } from './derive-sdl.js';
 import { describeShape } from './describe-shape.js';
 import { displayLocation } from './display-location.js';
 import { type ListedOperation, listOperations } from './list-operations.js';
-import { itemsOf, objectOf, textOf } from './loose-values.js';
+import { isTrue, itemsOf, objectOf, textOf } from './loose-values.js';
 import { loosenCycles } from './loosen-cycles.js';
 import { claimName, claimNames, legalName, nameFromPath, pascalCase } from './names.js';
 import { readAnswer } from './read-answer.js';
 import { readBody } from './read-body.js';
 import { type ReadParameter, readParameters } from './read-parameters.js';
-import { createShapeReader } from './read-shapes.js';
+import { createShapeReader, type ShapeOf } from './read-shapes.js';
 import { createReferences, type Documents } from './references.js';
-import type { Shape } from './shape.js';
+import { isOnly, type Shape } from './shape.js';
 import type { Supplied } from './supplied.js';
 import { swaggerServer } from './upgrade-swagger.js';
 
@@ -42,8 +42,8 @@ export default async function buildModel({ supplied, ...documents }: DocumentInp
   const names = nameOperations(listed);
   const server = 'swagger' in document ? swaggerServer(document) : firstServer(document);
 
-  const answers = listed.map(({ operation }, index) => {
-    const { wire, schema } = readAnswer(operation.responses, references, shapeOf);
+  const answers = listed.map((entry, index) => {
+    const { wire, schema } = readAnswer(entry, references, shapeOf);
     return { ...wire, type: builder.typeOf(shapeOf(schema), `${pascalCase(names[index] as string)}Result`, false) };
   });
   const argument = (
@@ -68,14 +68,14 @@ export default async function buildModel({ supplied, ...documents }: DocumentInp
     const read = readParameters(entry, { shapeOf, supplied, warn });
     const argumentNames = nameArguments(read, body !== undefined);
     const args = read.map((parameter, position) =>
-      argument(argumentNames[position] as string, parameterType(parameter, name, builder), parameter),
+      argument(argumentNames[position] as string, parameterType(parameter, name, builder, shapeOf), parameter),
     );
     const parameters = read.map(({ wire }, position) => ({ ...wire, ...nameAndType(args[position] as FieldSpec) }));
     const bodyType = body && builder.typeOf(body.shape, `${pascalCase(name)}Input`, true);
     if (body && bodyType) args.push(argument(BODY_ARGUMENT, bodyType, body));
 
     const description = describeOperation(operation, answer);
-    rootFields.push({ root, name, args, type: answer.type, description, deprecated: operation.deprecated === true });
+    rootFields.push({ root, name, args, type: answer.type, description, deprecated: isTrue(operation.deprecated) });
     const own = firstServer(operation);
     return {
       root,
@@ -90,6 +90,7 @@ export default async function buildModel({ supplied, ...documents }: DocumentInp
   });
   if (references.missing.size > 0) return { needs: [...references.missing] };
 
+  if (operations.length === 0) warn(`${displayLocation(documents.location)}: it has no operation that can be called.`);
   loosenCycles(builder.types);
   // Mesh takes a second to import, which a round that only finds more files is spared.
   const { deriveSdl } = await import('./derive-sdl.js');
@@ -129,9 +130,11 @@ function nameArguments(parameters: ReadParameter[], hasBody: boolean): string[] 
   return claimNames(wanted, new Set(reserved));
 }
 
-function parameterType({ wire, shape }: ReadParameter, field: string, builder: TypeBuilder): TypeRef {
+function parameterType({ wire, shape }: ReadParameter, field: string, builder: TypeBuilder, shapeOf: ShapeOf): TypeRef {
   // In a URL or a header both are the same text, and `ID` takes both.
-  if (wire.style !== 'json' && shape.types?.toSorted().join() === 'integer,string') return 'ID';
+  const isId = ({ types }: Shape): boolean => wire.style !== 'json' && types?.toSorted().join() === 'integer,string';
+  if (isId(shape)) return 'ID';
+  if (isOnly(shape, 'array') && isId(shapeOf(shape.items))) return ['ID'];
   return builder.typeOf(shape, pascalCase(field) + pascalCase(wire.key), true);
 }
 

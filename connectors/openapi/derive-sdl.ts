@@ -64,7 +64,7 @@ export async function deriveSdl(types: TypeSpec[], rootFields: RootField[]): Pro
     if ('fields' in spec) label(Object.values((type as GraphQLObjectType).getFields()), spec.fields);
   }
   for (const { spec, type } of named)
-    Object.assign(type, { name: spec.name, description: (spec as TypeSpec).description });
+    Object.assign(type, { name: spec.name, description: wellFormed((spec as TypeSpec).description) });
 
   const fields = [
     ...rootFields,
@@ -122,7 +122,12 @@ function label(
   for (const field of derived) {
     const spec = specs[Number(field.name.slice(1))] as FieldSpec | RootField;
     const deprecationReason = spec.deprecated && !spec.required ? DEFAULT_DEPRECATION_REASON : undefined;
-    Object.assign(field, { name: spec.name, description: spec.description, deprecationReason });
+    Object.assign(field, { name: spec.name, description: wellFormed(spec.description), deprecationReason });
     if ('args' in spec) label(field.args ?? [], spec.args);
   }
+}
+
+/** Half of a surrogate pair, which a JSON document can hold, is a syntax error in GraphQL. */
+function wellFormed(text: string | undefined): string | undefined {
+  return text?.replace(/\p{Cs}/gu, '\uFFFD');
 }

@@ -16,3 +16,7 @@ export function itemsOf(value: unknown): unknown[] {
 export function textOf(value: unknown): string | undefined {
   return (typeof value === 'string' || typeof value === 'number' ? String(value).trim() : '') || undefined;
 }
+
+export function isTrue(value: unknown): boolean {
+  return value === true || value === 'true';
+}

@@ -1,6 +1,6 @@
 import { isJsonObject, type JsonObject } from '../json.js';
 import type { ListedValue } from '../listed-values.js';
-import { entriesOf, itemsOf, textOf } from './loose-values.js';
+import { entriesOf, isTrue, itemsOf, textOf } from './loose-values.js';
 import type { ObjectShape, Shape } from './shape.js';
 
 /** What a schema says by its own keywords, in the dialect of Swagger 2, OpenAPI 3.0 or 3.1. */
@@ -12,13 +12,13 @@ export function ownShape(schema: JsonObject): Shape {
     .flatMap((type) => (type === null ? 'null' : (textOf(type)?.toLowerCase() ?? [])));
   const isBinary =
     declared.includes('file') ||
-    schema.format === 'binary' ||
+    (schema.format ?? schema.contentEncoding) === 'binary' ||
     schema.format === 'file' ||
     (typeof schema.contentMediaType === 'string' &&
       !schema.contentEncoding &&
       !/json|^text/.test(schema.contentMediaType));
   const types = declared.length > 0 ? declared : impliedTypes(schema, listed, isBinary);
-  const isEither = schema.format === 'int-or-string' || schema['x-kubernetes-int-or-string'] === true;
+  const isEither = schema.format === 'int-or-string' || isTrue(schema['x-kubernetes-int-or-string']);
   const tuple = [...itemsOf(schema.prefixItems), ...itemsOf(schema.items)];
   return {
     types: isEither
@@ -27,13 +27,13 @@ export function ownShape(schema: JsonObject): Shape {
           ...new Set(types.filter((type) => type !== 'null').map((type) => (type === 'file' ? 'string' : type))),
         ],
     nullable:
-      schema.nullable === true || schema['x-nullable'] === true || types?.includes('null') || listed.includes(null),
+      isTrue(schema.nullable) || isTrue(schema['x-nullable']) || types?.includes('null') || listed.includes(null),
     format: isBinary ? 'binary' : textOf(schema.format ?? schema.contentEncoding),
     values: values.length > 0 && values.every(isListable) ? values : undefined,
     description: textOf(schema.description),
     default: [schema.default].flat().every(isListable) ? schema.default : undefined,
-    deprecated: schema.deprecated === true,
-    readOnly: schema.readOnly === true,
+    deprecated: isTrue(schema.deprecated),
+    readOnly: isTrue(schema.readOnly),
     items: tuple.length > 0 ? { anyOf: [...tuple, ...[schema.items].filter(isJsonObject)] } : schema.items,
     object: types?.includes('object') || Array.isArray(schema.required) ? ownObject(schema) : undefined,
   };
@@ -59,7 +59,7 @@ function impliedTypes(schema: JsonObject, listed: unknown[], isBinary: boolean):
 function ownObject(schema: JsonObject): ObjectShape {
   const properties = new Map(entriesOf(schema.properties));
   // Draft 3 put `required: true` on the property, and some generators still do.
-  const flagged = [...properties].filter(([, property]) => isJsonObject(property) && property.required === true);
+  const flagged = [...properties].filter(([, property]) => isJsonObject(property) && isTrue(property.required));
   return {
     properties,
     required: new Set([...itemsOf(schema.required).map(String), ...flagged.map(([key]) => key)]),

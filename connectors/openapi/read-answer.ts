@@ -1,5 +1,6 @@
 import { essenceOf, isJsonType, isTextType } from '../api/media-type.js';
 import type { Answer } from '../api/model.js';
+import type { ListedOperation } from './list-operations.js';
 import { entriesOf, objectOf } from './loose-values.js';
 import type { ShapeOf } from './read-shapes.js';
 import type { References } from './references.js';
@@ -19,8 +20,12 @@ interface Offer {
 const ACCEPT_ANYTHING = 'application/json, */*;q=0.8';
 
 /** One type for all the successful answers of an operation. Any other status is an error, and has no type. */
-export function readAnswer(responses: unknown, references: References, shapeOf: ShapeOf): ReadAnswer {
-  const all = entriesOf(references.follow(responses));
+export function readAnswer(
+  { method, operation }: ListedOperation,
+  references: References,
+  shapeOf: ShapeOf,
+): ReadAnswer {
+  const all = entriesOf(references.follow(operation.responses));
   const successes = all.filter(([status]) => /^2(\d\d|xx)$/i.test(status));
   const documented = (successes.length > 0 ? successes : all.filter(([status]) => status === 'default'))
     .map(([status, response]) => ({ status, response: references.follow(response) ?? { content: { '*/*': {} } } }))
@@ -30,7 +35,7 @@ export function readAnswer(responses: unknown, references: References, shapeOf: 
         status !== 'default' || !/error|fail|problem|unexpected/i.test(String(response.description)),
     );
   const offers = documented
-    .filter(({ status }) => status !== '204')
+    .filter(({ status }) => status !== '204' && method !== 'HEAD')
     .flatMap(({ response }) =>
       entriesOf(response.content)
         .map(([mediaType, media]) => toOffer(mediaType.trim(), references.follow(media)?.schema, shapeOf))

@@ -1,7 +1,7 @@
 import { essenceOf, isJsonType, isTextType } from '../api/media-type.js';
 import type { Body, Part } from '../api/model.js';
 import type { JsonObject } from '../json.js';
-import { entriesOf, objectOf, textOf } from './loose-values.js';
+import { entriesOf, isTrue, objectOf, textOf } from './loose-values.js';
 import { readSerialization } from './read-parameters.js';
 import type { ShapeOf } from './read-shapes.js';
 import type { References } from './references.js';
@@ -74,7 +74,7 @@ export function readBody(node: unknown, references: References, shapeOf: ShapeOf
       parts: format === 'form' || format === 'multipart' ? partsOf(offer) : undefined,
     },
     shape: { ...shape, description: description.filter(Boolean).join('\n') },
-    required: body.required === true && !nullable,
+    required: isTrue(body.required) && !nullable,
   };
 }
 

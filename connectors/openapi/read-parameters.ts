@@ -3,7 +3,7 @@ import type { Parameter, Serialization } from '../api/model.js';
 import { keyOfVariable, keysIn, splitTemplate } from '../api/path-template.js';
 import type { JsonObject } from '../json.js';
 import type { ListedOperation } from './list-operations.js';
-import { entriesOf, objectOf, textOf } from './loose-values.js';
+import { entriesOf, isTrue, objectOf, textOf } from './loose-values.js';
 import type { ShapeOf } from './read-shapes.js';
 import type { Shape } from './shape.js';
 import type { Supplied } from './supplied.js';
@@ -26,8 +26,8 @@ export function readSerialization(
   const known = STYLES.test(String(style)) ? (style as Serialization['style']) : usual;
   return {
     style: known,
-    explode: typeof explode === 'boolean' ? explode : known === 'form',
-    ...(allowReserved === true && { allowReserved }),
+    explode: isTrue(explode ?? known === 'form'),
+    ...(isTrue(allowReserved) && { allowReserved: true }),
   };
 }
 
@@ -53,7 +53,7 @@ export function readParameters(
       shape: {
         ...shape,
         description: textOf(parameter.description) ?? shape.description,
-        deprecated: parameter.deprecated === true,
+        deprecated: isTrue(parameter.deprecated),
       },
       required,
     };
@@ -77,14 +77,14 @@ export function readParameters(
     const candidates = declared.filter(({ name }) => keyOfVariable(String(name)) === key);
     const parameter =
       candidates.find((candidate) => candidate.in === 'path') ?? (inPath.includes(key) ? {} : (candidates[0] ?? {}));
-    return read(parameter, 'path', key, inPath.includes(key) || parameter.required === true);
+    return read(parameter, 'path', key, inPath.includes(key) || isTrue(parameter.required));
   });
   const others = declared
     .filter((parameter) => isArgument(parameter.in, String(parameter.name)))
     .map((parameter) => {
       const key = String(parameter.name);
       // OpenAPI 3 says to ignore this parameter, and Swagger 2 does not. Optional suits both.
-      const required = parameter.required === true && !(parameter.in === 'header' && /^authorization$/i.test(key));
+      const required = isTrue(parameter.required) && !(parameter.in === 'header' && /^authorization$/i.test(key));
       return read(parameter, parameter.in as Parameter['in'], key, required);
     });
   return [...fromTemplate, ...others];

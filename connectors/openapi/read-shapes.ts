@@ -49,14 +49,13 @@ export function createShapeReader(references: References): ShapeOf {
     };
   }
 
-  /** The schemas that a base with a discriminator, and no list of alternatives, may turn out to be. */
+  /** The schemas that a base with a discriminator (its own or inherited), and no list of alternatives, may turn out to be. */
   function subtypesOf(base: JsonObject): unknown[] {
-    const discriminator = !base.oneOf && !base.anyOf && discriminatorOf(base);
-    if (!discriminator) return [];
+    const lineage = references.names.has(base) ? [...lineageOf(base)] : [base];
+    if (base.oneOf || base.anyOf || !lineage.some((schema) => objectOf(schema).discriminator)) return [];
+    const mapped = discriminatorOf(base)?.mapping.map(([, schema]) => schema) ?? [];
     const heirs = components.filter((schema) => lineageOf(schema).has(base));
-    return [...new Set([...discriminator.mapping.map(([, schema]) => schema), ...heirs])].filter(
-      (schema) => schema !== base,
-    );
+    return [...new Set([...mapped, ...heirs])].filter((schema) => schema !== base);
   }
 
   /** Whether `schema` is, or lies on the way to, one of the alternatives of `parent`. */

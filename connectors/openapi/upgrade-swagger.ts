@@ -1,5 +1,5 @@
 import type { JsonObject } from '../json.js';
-import { entriesOf, itemsOf, objectOf, textOf } from './loose-values.js';
+import { entriesOf, isTrue, itemsOf, objectOf, textOf } from './loose-values.js';
 import type { References } from './references.js';
 
 const STYLES: Record<string, string> = { ssv: 'spaceDelimited', tsv: 'tabDelimited', pipes: 'pipeDelimited' };
@@ -48,7 +48,7 @@ function formBody(fields: JsonObject[], consumes: string[]): JsonObject {
   const byName = (value: (field: JsonObject) => unknown): JsonObject =>
     Object.fromEntries(fields.map((field) => [field.name, value(field)]));
   return {
-    required: fields.some((field) => field.required === true),
+    required: fields.some((field) => isTrue(field.required)),
     content: {
       [isMultipart ? 'multipart/form-data' : 'application/x-www-form-urlencoded']: {
         schema: { type: 'object', properties: byName((field) => field) },

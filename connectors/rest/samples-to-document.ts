@@ -48,10 +48,14 @@ function content(schema: JsonObject): JsonObject {
   return { content: { 'application/json': { schema } } };
 }
 
-/** A filter in the query takes the type of the samples' property of that name, such as a flag or a price. */
+/** A filter in the query takes the type of the samples' property of that name. One named like `ids` is a list. */
 function parametersOf(template: string, samples: unknown[]): JsonObject[] {
-  const inPath = keysIn(splitTemplate(template).path);
-  return keysIn(template).map((name) => {
+  const { path, query } = splitTemplate(template);
+  const inPath = keysIn(path);
+  return [...inPath, ...query.flatMap(keysIn)].map((name) => {
+    if (!inPath.includes(name) && /(^|[_-])ids$|I[Dd]s$/.test(name)) {
+      return { name, in: 'path', schema: { type: 'array', items: TEXT_OR_INTEGER } };
+    }
     const values = samples
       .filter(isJsonObject)
       .flatMap((sample) => (Object.hasOwn(sample, name) ? [sample[name]] : []));
