@@ -128,7 +128,7 @@ function signature({ parent }: Site, field: Field, wanted: string[] = []): strin
     .map((arg) => getNamedType(arg.type))
     .filter((type) => isInputObjectType(type) || isEnumType(type));
   const interest = (name: string): number => (wanted.includes(name) ? 1 : 0);
-  const head = printType(parent, [field], { ...DETAIL, arguments: MOST_MEMBERS, interest });
+  const head = printType(parent, [field], { ...DETAIL, arguments: MOST_MEMBERS, interest }, true);
   return [head, ...inputs.map((type) => outline(type))];
 }
 
@@ -139,7 +139,7 @@ function outline(type: GraphQLNamedType, wanted: string[] = []): string {
 
 function only(type: GraphQLNamedType, names: string[]): string {
   const members = names.map((name) => fieldOf(type, name) as Member);
-  return printType(type, members, { ...DETAIL, arguments: 6 });
+  return printType(type, members, { ...DETAIL, arguments: 6 }, true);
 }
 
 function namesIn(type: GraphQLNamedType): string[] {

@@ -2,6 +2,7 @@ import {
   type GraphQLNamedType,
   type GraphQLSchema,
   getNamedType,
+  isInputType,
   isInterfaceType,
   isNamedType,
   isScalarType,
@@ -58,9 +59,9 @@ export function introspect(view: GraphQLSchema, request: IntrospectRequest): { t
 
   const seen = new Set([...rootsOf(view), ...asked.flatMap(([, { type, isMember }]) => (isMember ? [] : [type]))]);
   const levels: GraphQLNamedType[][] = [[], [], []];
-  const follow = (named: Named, level: number): void => {
+  const follow = (types: GraphQLNamedType[], level: number): void => {
     if (level > Math.max(depth, 1)) return;
-    for (const type of typesUsedBy(view, named)) {
+    for (const type of types) {
       if (seen.has(type)) continue;
       seen.add(type);
       levels[level] ??= [];
@@ -72,7 +73,8 @@ export function introspect(view: GraphQLSchema, request: IntrospectRequest): { t
     const details = named.isMember
       ? [WHOLE, { ...DESCRIBED, arguments: ALL }, { ...BARE, arguments: ALL }]
       : [DESCRIBED];
-    if (add(printWithin(view, named, [...details, BARE, LEAST], share), name)) follow(named, named.isMember ? 1 : 2);
+    if (add(printWithin(view, named, [...details, BARE, LEAST], share), name))
+      follow(typesUsedBy(view, named), named.isMember ? 1 : 2);
   }
   for (const [level, types] of levels.entries()) {
     for (const [index, type] of types.entries()) {
@@ -81,7 +83,10 @@ export function introspect(view: GraphQLSchema, request: IntrospectRequest): { t
       const share = Math.min(left, Math.max(maxTokens / 8, left / (types.length - index)));
       const block =
         left < LEAST_SHARE / 4 ? undefined : printWithin(view, named, level === 1 ? [DESCRIBED, BARE] : [BARE], share);
-      if (add(block, type.name)) follow(named, level + 1);
+      if (!add(block, type.name)) continue;
+      // An input is no use without the inputs that it requires.
+      follow(typesUsedBy(view, { ...named, members: named.members.filter(isRequired) }).filter(isInputType), level);
+      follow(typesUsedBy(view, named), level + 1);
     }
   }
   if (leftOut.length > 0) blocks.push(footer(leftOut, footerRoom));
@@ -96,7 +101,7 @@ function printWithin(view: GraphQLSchema, named: Named, details: Detail[], room:
   const suffix = implementers.length > 0 ? `\n# Implemented by ${implementers.slice(0, 20).join(' ')}${more}` : '';
   const fits = (text: string): boolean => countTokensUpTo(`${text}\n`, room) <= room;
   for (const detail of members.length < room ? details : []) {
-    const text = printType(type, members, detail, !isMember) + suffix;
+    const text = printType(type, members, detail, isMember) + suffix;
     if (fits(text)) return text;
   }
   let count = 0;

@@ -35,18 +35,18 @@ export interface Detail {
 
 const LONGEST_VALUE = 60;
 
-/** A type's definition with these of its members, and a count of the others. */
+/** A type's definition with these of its members, and unless it is an excerpt, a count of the others. */
 export function printType(
   type: GraphQLNamedType,
   members: readonly Member[],
   detail: Detail,
-  isDescribed = true,
+  isExcerpt = false,
 ): string {
-  const about = isDescribed ? brief(type.description, detail.description) : '';
+  const about = isExcerpt ? '' : brief(type.description, detail.description);
   const comment = about ? `# ${about}\n` : '';
   if (isScalarType(type)) return `${comment}scalar ${type.name}${trailing([valuesOf(type, detail)])}`;
   const hidden = membersOf(type).length - members.length;
-  const rest = trailing([hidden > 0 ? `+${hidden} more` : '']);
+  const rest = trailing([hidden > 0 && !isExcerpt ? `+${hidden} more` : '']);
   if (isUnionType(type)) return `${comment}union ${type.name} = ${members.map(({ name }) => name).join(' | ')}${rest}`;
   const lines = members.map((member) => printMember(member, detail));
   const body = lines.some((line) => line.includes('#')) ? `\n${lines.join('\n')}\n` : `${lines.join('')} `;

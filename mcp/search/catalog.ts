@@ -1,11 +1,11 @@
-import type { Graph, Link } from '../../gateway/graph.js';
+import type { Graph } from '../../gateway/graph.js';
 import { rootsOf } from '../schema-text/members.js';
 import { type Described, describeField, describeTool } from './describe-operation.js';
 import { type IdFlow, traceIds } from './id-flow.js';
 import { indexNestedFields, type NestedFields } from './nested-fields.js';
 import type { Operation, SearchableTool } from './operation.js';
 import { paced } from './paced.js';
-import { fieldsOf } from './returned-shapes.js';
+import { fieldsOf, returnedShapes } from './returned-shapes.js';
 import { rarity, TermIndex } from './term-index.js';
 import { createLexicon, type Lexicon } from './terms.js';
 
@@ -22,8 +22,10 @@ export interface Catalog {
 
   flow: IdFlow;
   nested: NestedFields;
-  /** By `Type.field`. */
-  links: Map<string, Link>;
+  /** The operation that resolves each link, by `Type.field`. */
+  links: Map<string, number>;
+  /** By operation: the operations that the links in its result lead to. */
+  linked: Map<number, number[]>;
 }
 
 const SOURCE_WEIGHT = 0.3;
@@ -72,7 +74,18 @@ export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promi
     );
   });
 
-  const links = new Map(graph.links.map((link) => [`${link.type}.${link.name}`, link]));
+  const query = schema.getQueryType()?.name;
+  const links = new Map(
+    graph.links.map(({ type, name, field }) => [`${type}.${name}`, numberOf.get(`${query}.${field}`) ?? -1]),
+  );
+  const linked = new Map<number, number[]>();
+  await paced(links.size > 0 ? operations.entries() : [], ([number, { field }]) => {
+    const keys = (field ? returnedShapes(schema, field) : []).flatMap(({ type, fields }) =>
+      fields.map(({ name }) => `${type.name}.${name}`),
+    );
+    const targets = keys.map((key) => links.get(key) ?? -1).filter((target) => target >= 0);
+    if (targets.length > 0) linked.set(number, targets);
+  });
   const nested = await indexNestedFields(
     schema,
     lexicon,
@@ -80,5 +93,5 @@ export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promi
     (type, field) => links.has(`${type}.${field}`),
   );
 
-  return { lexicon, operations, index, numberOf, sourceOf, sourceSizes, flow, nested, links };
+  return { lexicon, operations, index, numberOf, sourceOf, sourceSizes, flow, nested, links, linked };
 }

@@ -1,6 +1,6 @@
 import type { Catalog } from './catalog.js';
-import type { Supplier } from './id-flow.js';
 import type { Operation } from './operation.js';
+import { rankSuppliers } from './rank-suppliers.js';
 import type { Question } from './read-question.js';
 import type { Scores } from './score-operations.js';
 import { strongest } from './strongest.js';
@@ -11,13 +11,11 @@ export interface Choice {
 }
 
 /** What an operation gains from its place in the flow of ids, as a share of the score of the pick that brings it. */
-const GAIN = { supplier: 0.6, search: 0.45, consumer: 0.4, getter: 0.2 };
-/** How much a need counts when the question does not name its thing. */
+const GAIN = { supplier: 0.6, search: 0.45, consumer: 0.4, link: 0.25, getter: 0.2 };
+/** How much a need counts when the question does not name its thing, nor holds a name that may stand for it. */
 const UNNAMED = { required: 0.7, optional: 0.3 };
-/** What makes one supplier better than another. A search has up to 1, when the question holds a name. */
-const APPEAL = { own: 0.9, list: 0.5, single: 0.25, samePath: 0.3, words: 0.8 };
-/** What is left of a gain after each of these. */
-const AFTER = { betterSupplier: 0.6, earlierPick: 0.8, unaskedWord: 0.75, furtherNeed: 0.6, otherSource: 0.3 };
+/** Each pick brings others with this much of the force of the one before. */
+const FADING = 0.8;
 /** The share of a word's worth that is spent when a pick answers it. */
 const ANSWERED = 0.15;
 const CANDIDATES = 60;
@@ -60,43 +58,18 @@ export function chooseOperations(
     return (totals[index] as number) - answered * (factors[index] as number);
   }
 
-  function fitOf({ operation, strength, takesText, isMany }: Supplier, thing: string, consumer: number): number {
-    const supplier = operationAt(operation);
-    const needs = flow.needs[operation] as Map<string, number>;
-    if (needs.has(thing)) return 0;
-    const name = naming[supplier.source] as number;
-    const owns = supplier.isOwn && (question.isOwn || !isMany);
-    const further = [...needs.keys()].filter((other) => !flow.needs[consumer]?.has(other));
-    const prior = Math.max(takesText ? name : 0, owns ? APPEAL.own : isMany ? APPEAL.list : APPEAL.single);
-    const unasked = supplier.subject.filter((term) => term !== thing && !asked.has(term) && !needs.has(term)).length;
-    const reach =
-      supplier.source === operationAt(consumer).source
-        ? 1
-        : AFTER.otherSource * (affinities[supplier.source] as number);
-    const detour = further.reduce((product, other) => product * (asked.has(other) ? 1 : AFTER.furtherNeed), 1);
-    // What is changed at an address is usually listed at the same one.
-    const isBeside = supplier.path !== undefined && operationAt(consumer).path?.startsWith(supplier.path);
-    const appeal =
-      prior * AFTER.unaskedWord ** unasked +
-      (isBeside ? APPEAL.samePath : 0) +
-      (APPEAL.words * (totals[operation] as number)) / best;
-    return strength * reach * detour * appeal * (supplier.isDeprecated ? 0.5 : 1);
-  }
-
   function bringSuppliers(consumer: number, worth: number): void {
+    const name = naming[operationAt(consumer).source] as number;
     for (const [thing, need] of flow.needs[consumer] ?? []) {
-      const ranked = (flow.suppliers.get(thing) ?? [])
-        .map((supplier) => ({ index: supplier.operation, fit: fitOf(supplier, thing, consumer) }))
-        .filter(({ index, fit }) => fit > 0 && isOffered(operationAt(index)))
-        .sort((a, b) => b.fit - a.fit);
-      const urgency = worth * GAIN.supplier * (asked.has(thing) ? 1 : need < 1 ? UNNAMED.optional : UNNAMED.required);
-      const bar = Math.max(0.6, ranked[0]?.fit ?? 0);
-      for (const [rank, { index, fit }] of ranked.slice(0, 4).entries())
-        offer(index, urgency * (fit / bar) * AFTER.betterSupplier ** rank);
+      const urgency = asked.has(thing) ? 1 : need < 1 ? UNNAMED.optional : Math.max(UNNAMED.required, name);
+      for (const { index, share } of rankSuppliers({ catalog, question, scores, best, isOffered }, consumer, thing)) {
+        offer(index, worth * GAIN.supplier * urgency * share);
+      }
     }
   }
 
   function bringConsumers(pick: number, worth: number): void {
+    for (const target of catalog.linked.get(pick) ?? []) offer(target, worth * GAIN.link);
     for (const [thing, strength] of flow.gives[pick] ?? []) {
       for (const index of matched) {
         const needs = flow.needs[index] as Map<string, number>;
@@ -132,7 +105,7 @@ export function chooseOperations(
     if (chosen.size > 1 && [...chosen.values()].some((other) => areTwins(other.operation, operation))) continue;
     chosen.set(pick, { operation, score });
     if (chosen.size === 1) bringSearches();
-    const worth = Math.min(best, Math.max(score, totals[pick] as number)) * AFTER.earlierPick ** (chosen.size - 1);
+    const worth = Math.min(best, Math.max(score, totals[pick] as number)) * FADING ** (chosen.size - 1);
     bringSuppliers(pick, worth);
     for (const [word, each] of byWord.entries()) {
       const share = Math.min(1, (each[pick] as number) / (peaks[word] as number));

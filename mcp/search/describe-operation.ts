@@ -93,7 +93,6 @@ export function describeField(
     subjectWorths: [],
     lastWord: words.findLast((word) => termOf(word) === subject.at(-1)) ?? '',
     actions: isQuery ? (['read'] as const) : actionsOfMutation([verb, ...summary.slice(0, 1)], method),
-
     isDeprecated: isDeprecated(field) || /^\W*deprecated/i.test(text),
     isOwn: OWN_NAME.test(path ?? field.name) || OWN_TEXT.test(text.slice(0, 160)),
   };
@@ -136,9 +135,9 @@ function brevity(count: number, usual: number): number {
 /** Names put the verb first (`deleteIssue`), last (`issueDelete`) or between; a summary starts with it. */
 function verbOf(named: readonly string[], opening: string | undefined, isQuery: boolean): string {
   const isVerb = (term: string): boolean => actionsOf(term).some((action) => (action === 'read') === isQuery);
-  if (opening && (named.includes(opening) || isVerb(opening)) && !isQuery)
-    return named.includes(opening) ? opening : (named.findLast(isVerb) ?? opening);
-  return (isQuery ? named.find(isVerb) : named.findLast(isVerb)) ?? opening ?? (isQuery ? '' : (named[0] ?? ''));
+  if (isQuery) return named.find(isVerb) ?? opening ?? '';
+  if (opening && named.includes(opening)) return opening;
+  return named.findLast(isVerb) ?? opening ?? named[0] ?? '';
 }
 
 function subjectOf(terms: readonly string[], verb: string): string[] {

@@ -30,12 +30,15 @@ export interface Step {
   field: Field;
 }
 
+const WEIGHT = { name: 0.9, type: 0.5, description: 0.4, input: 0.2, plain: 0.85, eachStep: 0.97 };
 const MUTATION_DEPTH = 2;
+/** Keeps a catch-all such as `node(id:)` from being the way to everything. */
+const NARROWING_DEPTH = 2;
 const MOST_VISITS = 300;
 
 export async function indexNestedFields(
   schema: GraphQLSchema,
-  { termsOf, termsOfName }: Lexicon,
+  lexicon: Lexicon,
   sourceOf: (root: string) => number,
   isLink: (type: string, field: string) => boolean,
 ): Promise<NestedFields> {
@@ -46,17 +49,10 @@ export async function indexNestedFields(
   const places = new Map(roots.map((place) => [place.type, place]));
 
   function add(place: Place, field: Field): void {
-    const weights = new TermWeights();
-    const text = termsOf(plainText(field.description, 160));
+    const weights = weighNested(lexicon, place.type, field);
     // A field that takes arguments or joins sources is an operation in its own right.
-    const worth = (field.args.length > 0 || isLink(place.type.name, field.name) ? 1 : 0.85) * 0.97 ** place.depth;
-    weights.note(termsOfName(field.name), 0.9);
-    weights.note(termsOfName(place.type.name).slice(-4), 0.5);
-    weights.note(text, 0.4);
-    weights.note(
-      [...field.args.map(({ name }) => name), ...[field, ...field.args].flatMap(valuesOf)].flatMap(termsOfName),
-      0.2,
-    );
+    const isOperation = field.args.length > 0 || isLink(place.type.name, field.name);
+    const worth = (isOperation ? 1 : WEIGHT.plain) * WEIGHT.eachStep ** place.depth;
     for (const [term, weight] of weights) weights.set(term, weight * worth);
     nested.index.add(nested.fields.length, weights);
     nested.fields.push(field);
@@ -88,6 +84,16 @@ export async function indexNestedFields(
   return nested;
 }
 
+export function weighNested({ termsOf, termsOfName }: Lexicon, type: GraphQLNamedType, field: Field): TermWeights {
+  const weights = new TermWeights();
+  const inputs = [...field.args.map(({ name }) => name), ...[field, ...field.args].flatMap(valuesOf)];
+  weights.note(termsOfName(field.name), WEIGHT.name);
+  weights.note(termsOfName(type.name).slice(-4), WEIGHT.type);
+  weights.note(termsOf(plainText(field.description, 160)), WEIGHT.description);
+  weights.note(new Set(inputs.flatMap(termsOfName)), WEIGHT.input);
+  return weights;
+}
+
 /** A short way from a root to a nested field that stays within the view. `worthOf` chooses among root fields. */
 export function routeTo(
   view: GraphQLSchema,
@@ -101,24 +107,24 @@ export function routeTo(
     return type && field && { type, field };
   };
   const last = stepAt(place, name);
-  const queue = last ? [{ place, steps: [last] }] : [];
+  const queue = last ? [{ place, steps: [last], detour: 0 }] : [];
   const seen = new Set([place]);
   let best: { steps: Step[]; worth: number } | undefined;
   for (let visits = 0; visits < MOST_VISITS && queue.length > 0 && !best; visits++) {
-    const { place: current, steps } = queue.shift() as (typeof queue)[number];
+    const { place: current, steps, detour } = queue.shift() as (typeof queue)[number];
     for (const { from, field } of current.entrances.slice(0, MOST_VISITS)) {
       const step = field && stepAt(from, field.name);
       if (seen.has(from) || (field ? !step : !view.getType(from.type.name))) continue;
       const longer = step ? [step, ...steps] : steps;
       if (from.entrances.length > 0) {
         seen.add(from);
-        queue.push({ place: from, steps: longer });
+        queue.push({ place: from, steps: longer, detour: detour + (step ? 0 : NARROWING_DEPTH) });
       } else if (from.depth < current.depth || queue.length === 0) {
         const worth = worthOf(`${from.type.name}.${field?.name}`) - from.depth * 1000;
         if (!best || worth > best.worth) best = { steps: longer, worth };
       }
     }
-    queue.sort((a, b) => a.place.depth - b.place.depth);
+    queue.sort((a, b) => a.place.depth + a.detour - b.place.depth - b.detour);
   }
   return best?.steps;
 }

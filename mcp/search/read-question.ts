@@ -34,7 +34,6 @@ const OWN =
   /\b(my|mine|our|myself)\b|(?<!how (do|can) )\bI\b(?! (need|want|would)|'d)|\b(?<!(give|tell|show|make|get|find|recommend) )me\b/i;
 const CLAUSE_START = /^([.?!,;]|and|then|to|please|or|i|you|also)$/i;
 const OBJECT_START = /^(an?|the|my|our|this|that|these|one|all|some\w*|every\w*|it|them)$/i;
-
 const SOMEBODY = 'person user member customer';
 /** What a turn of phrase asks for without naming it. */
 const IMPLIED: [RegExp, string][] = [
@@ -48,50 +47,65 @@ const DOER = /..(or|er|ist)s?$/;
 
 export function readQuestion(lexicon: Lexicon, spellings: Spellings, query: string): Question {
   const text = query.slice(0, LONGEST_QUESTION).trim();
-  const words = new Map<string, Word>();
   const actions = new Set<Action | 'act'>(ASKS.test(text) ? ['read'] : []);
+  if (/\ban? new\b/i.test(text)) actions.add('create');
   const implied = new Set(IMPLIED.flatMap(([pattern, nouns]) => (pattern.test(text) ? [nouns] : [])));
-  const tokens = (text.replace(/\bget rid\b/gi, 'rid').match(TOKEN) ?? []) as string[];
+  const words = new Map<string, Word>();
   let previous: Word | undefined;
+  for (const { spelling, role } of tagWords(text)) {
+    const term = termOf(spelling);
+    // "web hook" may be `webhook`.
+    const compound = previous && lexicon.words.get(previous.spelling + spelling);
+    if (compound) previous?.terms.set(compound, 1);
+    previous = undefined;
+    if (!term || words.has(term) || words.size >= MOST_WORDS || /^\d/.test(spelling)) continue;
+    const meant = role === 'verb' ? actionsMeant(term, text) : [];
+    for (const action of meant) actions.add(action);
+    if (role === 'noun' && !lexicon.words.has(spelling) && DOER.test(spelling)) implied.add(SOMEBODY);
 
-  for (const [index, token] of tokens.entries()) {
-    const before = tokens[index - 1] ?? '.';
-    const isName = /^["“']/.test(token) || (/^\p{Lu}\p{Ll}+$/u.test(token) && !/^[.?!]$/.test(before));
-    const next = tokens[index + 1] ?? '';
-    const hasObject = OBJECT_START.test(/^(on|to|with)$/.test(next) && index === 0 ? (tokens[2] ?? '') : next);
-    const isCommand = !isName && CLAUSE_START.test(before);
-
-    for (const [place, spelling] of splitWords(token).entries()) {
-      const term = termOf(spelling);
-      const compound = previous && lexicon.words.get(previous.spelling + spelling);
-      if (compound) previous?.terms.set(compound, 1);
-      previous = undefined;
-      if (!term || words.has(term) || words.size >= MOST_WORDS || /^\d/.test(spelling)) continue;
-      const known = actionsOf(term).filter((action) => action !== 'update' || !/^an?$/i.test(next) || term !== 'make');
-      const leads = isCommand && place === 0;
-      const isVerb = leads && (known.length > 0 || (!ASKS.test(text) && hasObject));
-      if (isVerb) for (const action of known.length > 0 ? known : (['act'] as const)) actions.add(action);
-
-      if (spelling === 'new' && /^an?$/i.test(before)) actions.add('create');
-      const terms = new Map([[term, 1], ...(compound ? [[compound, 1] as const] : [])]);
-      if (!isName) {
-        for (const synonym of synonymsOf(term)) terms.set(synonym, SYNONYM);
-        for (const [other, likelihood] of spellings.near(spelling, term))
-          if (!terms.has(other)) terms.set(other, likelihood);
-        if (!lexicon.words.has(spelling) && DOER.test(spelling)) implied.add(SOMEBODY);
-      }
-      const weight =
-        isVerb && known.includes('read') && !/search|find/.test(term) ? WEIGHT.readingVerb : isName ? WEIGHT.name : 1;
-      previous = { spelling, terms, weight, role: isVerb ? 'verb' : isName ? 'name' : 'noun' };
-      words.set(term, previous);
+    const terms = new Map([[term, 1]]);
+    if (compound) terms.set(compound, 1);
+    const synonyms = synonymsOf(term).map((synonym) => [synonym, SYNONYM] as const);
+    for (const [other, likelihood] of role === 'name' ? [] : [...synonyms, ...spellings.near(spelling, term)]) {
+      if (!terms.has(other)) terms.set(other, likelihood);
     }
+    const onlyAsks = meant.includes('read') && !terms.has('search');
+    previous = { spelling, terms, role, weight: onlyAsks ? WEIGHT.readingVerb : role === 'name' ? WEIGHT.name : 1 };
+    words.set(term, previous);
   }
   for (const nouns of implied) {
     const terms = new Map(nouns.split(' ').map((noun) => [termOf(noun) as string, 1]));
-    const weight = nouns === SOMEBODY ? WEIGHT.somebody : WEIGHT.implied;
-    if (![...terms.keys()].some((term) => words.has(term)))
-      words.set(nouns, { spelling: '', terms, weight, role: 'implied' });
+    if ([...terms.keys()].some((term) => words.has(term))) continue;
+    words.set(nouns, {
+      spelling: '',
+      terms,
+      role: 'implied',
+      weight: nouns === SOMEBODY ? WEIGHT.somebody : WEIGHT.implied,
+    });
   }
   const asked = new Map([...words.values()].flatMap(({ terms }) => [...terms]).sort((a, b) => a[1] - b[1]));
   return { text, words: [...words.values()], asked, actions, isOwn: OWN.test(text) };
+}
+
+/** A name is quoted or capitalised. A verb opens a clause, and is an everyday one or has an object after it. */
+function tagWords(text: string): Pick<Word, 'spelling' | 'role'>[] {
+  const tokens: string[] = text.replace(/\bget rid\b/gi, 'rid').match(TOKEN) ?? [];
+  const isCommand = !ASKS.test(text);
+  return tokens.flatMap((token, index) => {
+    const [before = '.', next = ''] = [tokens[index - 1], tokens[index + 1]];
+    const isName = /^["“']/.test(token) || (/^\p{Lu}\p{Ll}+$/u.test(token) && !/^[.?!]$/.test(before));
+    const hasObject = OBJECT_START.test(index === 0 && /^(on|to|with)$/.test(next) ? (tokens[2] ?? '') : next);
+    return splitWords(token).map((spelling, place) => {
+      const isEveryday = actionsOf(termOf(spelling) ?? '').length > 0;
+      const isVerb = place === 0 && CLAUSE_START.test(before) && (isEveryday || (isCommand && hasObject));
+      return { spelling, role: isName ? 'name' : isVerb ? 'verb' : 'noun' };
+    });
+  });
+}
+
+function actionsMeant(verb: string, text: string): readonly (Action | 'act')[] {
+  // "Make a list" creates, and "make it private" may not.
+  if (verb === 'make' && /\bmake (me )?an?\b/i.test(text)) return ['create'];
+  const known = actionsOf(verb);
+  return known.length > 0 ? known : ['act'];
 }

@@ -34,9 +34,9 @@ export function isList(field: Pick<Field, 'type'>): boolean {
 
 /** Whether a field holds the substance of its parent, which is then only wrapping. */
 export function isPayload(field: Field, siblings: readonly Field[]): boolean {
-  return (
-    ENVELOPE.test(field.name) && !isLeafType(getNamedType(field.type)) && !siblings.some(({ name }) => name === 'name')
-  );
+  if (!ENVELOPE.test(field.name) || isLeafType(getNamedType(field.type))) return false;
+  // An order has `items` too, but it also has an identity of its own.
+  return field.name === 'results' || !siblings.some(({ name }) => name === 'id' || name === 'name');
 }
 
 /** Whether an object says little of its own, as `{ id cast crew }` and `{ success order }` do. */

@@ -19,8 +19,9 @@ export interface Scores {
 /** What multiplies an operation's score. */
 const FACTOR = {
   sameVerb: 1.3,
-  /** The question does not say which kind of write it means, or whether it means one. */
+  /** The question or the name does not say which kind of write it means. */
   unsureKind: 0.9,
+
   otherKind: 0.6,
   writeForRead: 0.4,
   sameLastWord: 1.1,
@@ -115,7 +116,7 @@ function judge({ words, asked, actions: wanted, isOwn }: Question): (operation: 
     if (verbs.has(verb)) return FACTOR.sameVerb;
     // To comment is to create a comment.
     if (wanted.has('act') && actions.includes('create') && verbs.has(subject.at(-1) ?? '')) return FACTOR.sameVerb;
-    if (wanted.size === 0) return reads ? 1 : FACTOR.unsureKind;
+    if (wanted.size === 0) return reads || asked.has(verb) ? 1 : FACTOR.otherKind;
     if (actions.some((action) => wanted.has(action))) return 1;
     return !reads && (wanted.has('act') || actions.length === 0) ? FACTOR.unsureKind : FACTOR.otherKind;
   }

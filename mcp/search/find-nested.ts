@@ -1,0 +1,77 @@
+import type { GraphQLSchema } from 'graphql';
+import { type Field, fieldOf } from '../schema-text/members.js';
+import type { Catalog } from './catalog.js';
+import { type Place, routeTo, type Step, weighNested } from './nested-fields.js';
+import type { Question } from './read-question.js';
+import type { Scores } from './score-operations.js';
+import { strongest } from './strongest.js';
+import { FULL_STRENGTH, rarity } from './term-index.js';
+
+export interface NestedMatch {
+  key: string;
+  route: Step[];
+  /** On the scale of the operations' scores. */
+  score: number;
+}
+
+const CANDIDATES = 40;
+/** The cost of a word that is in the field's name but not the question, or the other way round. */
+const MISMATCH_COST = 0.4;
+const PLAIN_FIELD_FOR_WRITE = 0.4;
+
+/** The fields below the roots that match a question, best first, each name once. */
+export function findNested(
+  catalog: Catalog,
+  question: Question,
+  scores: Scores,
+  view: GraphQLSchema,
+  count: number,
+): NestedMatch[] {
+  const { nested, numberOf, lexicon } = catalog;
+  const sums = scoreFields(catalog, question, scores.affinities);
+  const nouns = question.words.filter(
+    ({ role, terms }) => role === 'noun' && [...terms.keys()].some((term) => nested.index.get(term)),
+  );
+  const writes = question.actions.size > 0 && !question.actions.has('read');
+  const isVisible = (document: number): boolean =>
+    fieldOf(view.getType(nested.places[document]?.type.name ?? ''), nested.fields[document]?.name ?? '') !== undefined;
+  const candidates = strongest(sums, CANDIDATES, isVisible).map((document) => {
+    const [place, field] = [nested.places[document] as Place, nested.fields[document] as Field];
+    const said = weighNested(lexicon, place.type, field);
+    const unasked = lexicon.termsOfName(field.name).filter((term) => !question.asked.has(term)).length;
+    const unanswered = nouns.filter(({ terms }) => ![...terms.keys()].some((term) => said.has(term))).length;
+    const kind = writes && field.args.length === 0 ? PLAIN_FIELD_FOR_WRITE : 1;
+    return {
+      place,
+      name: field.name,
+      score: ((sums[document] as number) * kind) / (1 + MISMATCH_COST * (unasked + unanswered)),
+    };
+  });
+
+  const rootWorth = (root: string): number => scores.totals[numberOf.get(root) ?? -1] ?? 0;
+  const found = new Map<string, NestedMatch>();
+  for (const { place, name, score } of candidates.sort((a, b) => b.score - a.score)) {
+    const route = found.size < count && !found.has(name) && routeTo(view, place, name, rootWorth);
+    if (route) found.set(name, { key: `${place.type.name}.${name}`, route, score });
+  }
+  return [...found.values()];
+}
+
+function scoreFields({ nested, index, operations }: Catalog, { words }: Question, affinities: number[]): Float32Array {
+  const sums = new Float32Array(nested.fields.length);
+  for (const { terms, weight } of words) {
+    // Only the likeliest reading that occurs counts, so that one word is not counted twice.
+    const [term = '', likelihood = 0] = [...terms].find(([each]) => nested.index.get(each)) ?? [];
+    const postings = nested.index.get(term);
+    if (!postings) continue;
+    const mass = (index.get(term)?.strengths.reduce<number>((sum, strength) => sum + strength, 0) ?? 0) / FULL_STRENGTH;
+    const worth = (rarity(mass, operations.length) * weight * likelihood) / FULL_STRENGTH;
+    const { documents, strengths } = postings;
+    for (let at = 0; at < documents.length; at++) {
+      const document = documents[at] as number;
+      const affinity = affinities[(nested.places[document] as Place).source] as number;
+      sums[document] = (sums[document] as number) + (strengths[at] as number) * worth * affinity;
+    }
+  }
+  return sums;
+}
