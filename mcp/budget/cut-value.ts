@@ -28,6 +28,7 @@ export interface Place {
 /** An entry of `truncated`, without its path. */
 export const NOTE_TOKENS = 32;
 const LEAST_CONTENT = 4;
+const SAMPLE_LENGTH = 1024;
 const DEEPEST_CUT = 32;
 
 /** As much of a value as fits, or undefined when not even an empty one and its note do. The value is not changed. */
@@ -48,7 +49,12 @@ function cutString(whole: string, { path, room }: Place): Part | undefined {
   const note = noteCost(path, room);
   const allowed = room - note;
   if (allowed < 1) return undefined;
-  let shown = Math.min(whole.length - 1, allowed * MOST_CHARACTERS_PER_TOKEN);
+  const sample = whole.slice(0, SAMPLE_LENGTH);
+  const charactersPerToken = Math.min(
+    MOST_CHARACTERS_PER_TOKEN,
+    (1.5 * sample.length) / costOf(sample, Number.POSITIVE_INFINITY),
+  );
+  let shown = Math.min(whole.length - 1, Math.floor(allowed * charactersPerToken));
   for (;;) {
     shown = characterBoundary(whole, shown);
     const value = whole.slice(0, shown);

@@ -11,11 +11,11 @@ export interface Choice {
 }
 
 /** What an operation gains from its place in the flow of ids, as a share of the score of the pick that brings it. */
-const GAIN = { supplier: 0.6, search: 0.45, consumer: 0.4, link: 0.25, getter: 0.2 };
+const GAIN = { supplier: 0.75, search: 0.45, consumer: 0.4, link: 0.25, getter: 0.2 };
 /** How much a need counts when the question does not name its thing, nor holds a name that may stand for it. */
 const UNNAMED = { required: 0.7, optional: 0.3 };
 /** Each pick brings others with this much of the force of the one before. */
-const FADING = 0.8;
+const FADING = 0.75;
 /** The share of a word's worth that is spent when a pick answers it. */
 const ANSWERED = 0.15;
 const CANDIDATES = 60;
