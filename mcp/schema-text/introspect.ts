@@ -100,7 +100,7 @@ function printWithin(view: GraphQLSchema, named: Named, details: Detail[], room:
   const more = implementers.length > 20 ? ` +${implementers.length - 20} more` : '';
   const suffix = implementers.length > 0 ? `\n# Implemented by ${implementers.slice(0, 20).join(' ')}${more}` : '';
   const fits = (text: string): boolean => countTokensUpTo(`${text}\n`, room) <= room;
-  for (const detail of members.length < room ? details : []) {
+  for (const detail of members.length * 2 < room ? details : []) {
     const text = printType(type, members, detail, isMember) + suffix;
     if (fits(text)) return text;
   }

@@ -6,28 +6,31 @@ const MOST_COMPARED = 300;
 
 /** The known names that `input` may stand for, best first: misspellings, then names made of the same words. */
 export function similarNames(input: string, known: readonly string[], limit = 3): string[] {
-  if (input.length > LONGEST_NAME) return [];
+  const words = splitWords(input.slice(0, LONGEST_NAME)).map((word) => word.replace(/(?<=..)s$/, ''));
+  if (input.length > LONGEST_NAME || words.length === 0) return [];
   const flat = flatten(input);
-  const words = splitWords(input).map((word) => word.replace(/(?<=..)s$/, ''));
   const pairs = Array.from({ length: flat.length - 1 }, (_, index) => flat.slice(index, index + 2));
-  // Edit distance to each of tens of thousands of names would stall other calls, so shared letter pairs come first.
-  const candidates = known
+  const ranked = known
     .map((name) => {
       const other = flatten(name);
       const shared = pairs.reduce((sum, pair) => sum + (other.includes(pair) ? 1 : 0), 0);
       return { name, other, likeness: (2 * shared) / (flat.length + other.length - 2 || 1) };
     })
-    .sort((a, b) => b.likeness - a.likeness)
-    .slice(0, MOST_COMPARED);
-  const namesWhere = (test: (other: string, likeness: number) => boolean): string[] =>
-    candidates.filter(({ other, likeness }) => test(other, likeness)).map(({ name }) => name);
-  const misspelt = nearest(
-    input,
-    namesWhere(() => true),
-    limit,
+    .sort((a, b) => b.likeness - a.likeness);
+  const same = ranked.filter(({ other }) => other === flat);
+  const reworded = ranked.filter(
+    ({ other, likeness }) => likeness >= 0.7 || words.every((word) => other.includes(word)),
   );
-  const reworded = namesWhere((other, likeness) => likeness >= 0.6 || words.every((word) => other.includes(word)));
-  return [...new Set([...namesWhere((other) => other === flat), ...misspelt, ...reworded])].slice(0, limit);
+  // Edit distance to each of tens of thousands of names would stall other calls.
+  const compared = ranked.slice(0, MOST_COMPARED).map(({ name }) => name);
+  const misspelt = nearest(input, compared, limit);
+  const names = [
+    ...same.map(({ name }) => name),
+    ...misspelt.slice(0, 1),
+    ...reworded.map(({ name }) => name),
+    ...misspelt,
+  ];
+  return [...new Set(names)].slice(0, limit);
 }
 
 /** A sentence to append (it starts with a space), or nothing when there are no names. */

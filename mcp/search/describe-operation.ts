@@ -93,6 +93,7 @@ export function describeField(
     subjectWorths: [],
     lastWord: words.findLast((word) => termOf(word) === subject.at(-1)) ?? '',
     actions: isQuery ? (['read'] as const) : actionsOfMutation([verb, ...summary.slice(0, 1)], method),
+    isMany: isQuery && shapes.some(({ depth, isMany }) => depth === 0 && isMany),
     isDeprecated: isDeprecated(field) || /^\W*deprecated/i.test(text),
     isOwn: OWN_NAME.test(path ?? field.name) || OWN_TEXT.test(text.slice(0, 160)),
   };
@@ -121,6 +122,7 @@ export function describeTool({ termsOf, termsOfName }: Lexicon, tool: Searchable
     subject: subjectOf(named, verb),
     subjectWorths: [],
     lastWord: '',
+    isMany: runs.some(({ isMany }) => isMany),
     isDeprecated: false,
     isOwn: runs.some(({ isOwn }) => isOwn),
   };

@@ -31,5 +31,7 @@ export interface Operation {
   lastWord: string;
   /** It is about the caller, as `/me/orders` and `viewer` are. */
   isOwn: boolean;
+  /** It reads a list. */
+  isMany: boolean;
   isDeprecated: boolean;
 }

@@ -22,6 +22,7 @@ export interface Question {
   actions: Set<Action | 'act'>;
   /** It speaks of the caller's own things. */
   isOwn: boolean;
+  wantsMany: boolean;
 }
 
 const WEIGHT = { readingVerb: 0.2, name: 0.4, somebody: 0.5, implied: 0.3 };
@@ -32,6 +33,7 @@ const TOKEN = /"[^"]*"|“[^”]*”|(?<![\p{L}\p{N}])'[^']*'(?!\p{L})|[\p{L}\p{
 const ASKS = /^\W*(who|whose|what|when|where|which|is|are|was|were|does|did|has|how (many|much|long|old))\b/i;
 const OWN =
   /\b(my|mine|our|myself)\b|(?<!how (do|can) )\bI\b(?! (need|want|would)|'d)|\b(?<!(give|tell|show|make|get|find|recommend) )me\b/i;
+const MANY = /\b(list|all|every\w*)\b/i;
 const CLAUSE_START = /^([.?!,;]|and|then|to|please|or|i|you|also)$/i;
 const OBJECT_START = /^(an?|the|my|our|this|that|these|one|all|some\w*|every\w*|it|them)$/i;
 const SOMEBODY = 'person user member customer';
@@ -84,7 +86,7 @@ export function readQuestion(lexicon: Lexicon, spellings: Spellings, query: stri
     });
   }
   const asked = new Map([...words.values()].flatMap(({ terms }) => [...terms]).sort((a, b) => a[1] - b[1]));
-  return { text, words: [...words.values()], asked, actions, isOwn: OWN.test(text) };
+  return { text, words: [...words.values()], asked, actions, isOwn: OWN.test(text), wantsMany: MANY.test(text) };
 }
 
 /** A name is quoted or capitalised. A verb opens a clause, and is an everyday one or has an object after it. */
@@ -106,6 +108,7 @@ function tagWords(text: string): Pick<Word, 'spelling' | 'role'>[] {
 function actionsMeant(verb: string, text: string): readonly (Action | 'act')[] {
   // "Make a list" creates, and "make it private" may not.
   if (verb === 'make' && /\bmake (me )?an?\b/i.test(text)) return ['create'];
+  if (verb === 'give' && !/\bgive (me|us)\b/i.test(text)) return ['create', 'update'];
   const known = actionsOf(verb);
   return known.length > 0 ? known : ['act'];
 }

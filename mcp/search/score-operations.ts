@@ -25,6 +25,7 @@ const FACTOR = {
   otherKind: 0.6,
   writeForRead: 0.4,
   sameLastWord: 1.1,
+  many: 1.15,
   own: 1.2,
   tool: 1.15,
   deprecated: 0.7,
@@ -43,15 +44,14 @@ export function scoreOperations(catalog: Catalog, question: Question): Scores {
   const votes = sourceSizes.map(() => 0);
   const naming = sourceSizes.map(() => 0);
   const byWord = question.words.map((word) => {
-    const { scores, bySource } = scoreWord(catalog, word);
+    const { scores, bySource } = scoreWord(catalog, word, totals);
     const isTelling = word.role === 'noun' || (word.role === 'verb' && question.actions.has('act'));
     for (const [source, score] of bySource.entries()) {
       votes[source] = (votes[source] as number) + score * (isTelling ? 1 : WEAK_VOTE);
       const isUnknown = word.role === 'noun' && score === 0;
       naming[source] = Math.max(naming[source] as number, word.role === 'name' ? 1 : isUnknown ? UNKNOWN_WORD : 0);
     }
-    for (let index = 0; index < scores.length; index++)
-      totals[index] = (totals[index] as number) + (scores[index] as number);
+
     return scores;
   });
 
@@ -60,6 +60,7 @@ export function scoreOperations(catalog: Catalog, question: Question): Scores {
   const suitabilityOf = judge(question);
   const factors = new Float32Array(operations.length);
   for (let index = 0; index < operations.length; index++) {
+    if (totals[index] === 0 && !question.isOwn) continue;
     const operation = operations[index] as Operation;
     const total = (totals[index] as number) + (question.isOwn && operation.isOwn ? OWN_SCORE : 0);
     if (total === 0) continue;
@@ -69,41 +70,43 @@ export function scoreOperations(catalog: Catalog, question: Question): Scores {
   return { byWord, totals, factors, affinities, naming };
 }
 
-function scoreWord(
-  { operations, index, sourceSizes, sourceOf }: Catalog,
-  word: Word,
-): { scores: Float32Array; bySource: number[] } {
-  const scores = new Float32Array(operations.length);
-  const masses = new Float32Array(sourceSizes.length);
+/** What a word adds to each operation (it is added to `totals` too), and how well each source knows it. */
+function scoreWord(catalog: Catalog, word: Word, totals: Float32Array): { scores: Float32Array; bySource: number[] } {
+  const { index, sourceSizes, sourceOf } = catalog;
+  const scores = new Float32Array(totals.length);
+  const holders: number[] = [];
   for (const [term, likelihood] of word.terms) {
-    const { documents = [], strengths = [] } = index.get(term) ?? {};
+    const postings = index.get(term);
+    if (!postings) continue;
+    const { documents, strengths } = postings;
     for (let at = 0; at < documents.length; at++) {
       const document = documents[at] as number;
+      if (scores[document] === 0) holders.push(document);
       scores[document] = Math.max(scores[document] as number, ((strengths[at] as number) / FULL_STRENGTH) * likelihood);
     }
   }
-  const bySource = sourceSizes.map(() => 0);
-  for (let document = 0; document < scores.length; document++) {
-    const [source, strength] = [sourceOf[document] as number, scores[document] as number];
-    if (strength === 0) continue;
-    masses[source] = (masses[source] as number) + strength;
-    bySource[source] = Math.max(bySource[source] as number, strength);
+  const masses = new Float64Array(sourceSizes.length);
+  const peaks = new Float64Array(sourceSizes.length);
+  for (const document of holders) {
+    const source = sourceOf[document] as number;
+    masses[source] = (masses[source] as number) + (scores[document] as number);
+    peaks[source] = Math.max(peaks[source] as number, scores[document] as number);
   }
   // A word that is rare in the graph picks the source; one that is rare in the source picks the operation.
-  const overall = rarity(
-    masses.reduce((sum, each) => sum + each),
-    operations.length,
-  );
+  const mass = masses.reduce((sum, each) => sum + each);
+  const overall = rarity(mass, totals.length);
   const worths = masses.map(
-    (mass, source) => LOCAL_SHARE * rarity(mass, sourceSizes[source] as number) + (1 - LOCAL_SHARE) * overall,
+    (local, source) => LOCAL_SHARE * rarity(local, sourceSizes[source] as number) + (1 - LOCAL_SHARE) * overall,
   );
-  for (let document = 0; document < scores.length; document++) {
-    scores[document] = (scores[document] as number) * word.weight * (worths[sourceOf[document] as number] as number);
+  for (const document of holders) {
+    const score = (scores[document] as number) * word.weight * (worths[sourceOf[document] as number] as number);
+    scores[document] = score;
+    totals[document] = (totals[document] as number) + score;
   }
-  return { scores, bySource: bySource.map((strength) => strength ** 0.7 * overall) };
+  return { scores, bySource: Array.from(peaks, (peak) => peak ** 0.7 * overall) };
 }
 
-function judge({ words, asked, actions: wanted, isOwn }: Question): (operation: Operation) => number {
+function judge({ words, asked, actions: wanted, isOwn, wantsMany }: Question): (operation: Operation) => number {
   const spellings = new Set(words.map(({ spelling }) => spelling));
   const verbs = new Set(
     words.flatMap(({ terms, role }, index) => (role === 'verb' || index === 0 ? [...terms.keys()].slice(0, 1) : [])),
@@ -129,6 +132,7 @@ function judge({ words, asked, actions: wanted, isOwn }: Question): (operation: 
       unasked += (subjectWorths[at] ?? 0) * (1 - (asked.get(subject[at] as string) ?? 0));
     let factor = kindFactor(operation) / (1 + UNASKED_COST * unasked);
     if (spellings.has(operation.lastWord)) factor *= FACTOR.sameLastWord;
+    if (operation.isMany && wantsMany) factor *= FACTOR.many;
     if (operation.isOwn && isOwn) factor *= FACTOR.own;
     if (operation.isDeprecated) factor *= FACTOR.deprecated;
     return operation.tool ? factor * FACTOR.tool : factor;

@@ -5,7 +5,7 @@ export type Action = 'read' | 'create' | 'update' | 'delete';
 // Everyday English, which means the same in any API. No word here belongs to a domain.
 const VERBS: Record<Action, string> = {
   read: 'get list show fetch read retrieve view display find search look lookup see tell give browse count',
-  create: 'create add new make insert post put append save register submit',
+  create: 'create add new make insert post put append save register submit send',
   update: 'update edit change modify set rename patch replace alter adjust make put turn switch mark move close',
   delete: 'delete remove erase destroy drop clear discard purge rid cancel revoke',
 };
