@@ -30,6 +30,20 @@ const RESERVED =
   /^(Query|Mutation|Subscription|String|Int|Float|Boolean|ID|JSON|BigInt|_Any|_Entity|_Service|_FieldSet|(link|join|federation)__.*)$/;
 const SCALARS: Record<string, string> = { string: 'String', boolean: 'Boolean', number: 'Float', integer: 'Int' };
 const LONGEST_HINT = 40;
+// Alternatives that refer to each other have a blend for every subset of them. Past these limits one is plain JSON.
+const DEEPEST_BLEND = 3;
+const MOST_BLENDS = 500;
+
+/** Where a type is asked for. */
+interface Place {
+  /** Its name, unless it is a component. */
+  hint: string;
+  isInput: boolean;
+  /** The nearest component or root type, which a name falls back on when its parent's is too long. */
+  stem?: string;
+  /** How many blends it lies within. */
+  blends: number;
+}
 
 export function createTypeBuilder(
   shapeOf: ShapeOf,
@@ -42,6 +56,7 @@ export function createTypeBuilder(
   const claimed = claimNames(wanted, taken);
   const componentNames = new Map([...components.keys()].map((schema, index) => [schema, claimed[index] as string]));
   const used = new Set<string>();
+  let blendCount = 0;
   const outputs = new Map<ObjectShape, string>();
   const inputs = new Map<ObjectShape, string>();
   // Types are filled from a queue: breadth first gives the shortest names, and needs no deep stack.
@@ -55,28 +70,36 @@ export function createTypeBuilder(
     return name;
   }
 
-  function objectType(object: ObjectShape, hint: string, isInput: boolean, stem: string): string {
+  function objectType(object: ObjectShape, place: Place): string {
+    const { hint, isInput } = place;
     const known = (isInput ? inputs : outputs).get(object);
     if (known) return known;
+    const blends = object.isBlend ? place.blends + 1 : 0;
+    if (blends > DEEPEST_BLEND || (object.isBlend && ++blendCount > MOST_BLENDS)) {
+      warn(
+        'Some properties that differ between the alternatives of a oneOf or anyOf are plain JSON: there are too many.',
+      );
+      return 'JSON';
+    }
     const name = nameOf(object, hint, isInput);
     (isInput ? inputs : outputs).set(object, name);
     const description = object.component?.description;
     const union = !isInput && object.variants ? unionMembers(object.variants, shapeOf) : undefined;
     if (union) {
       const other = claimName(`${name}Other`, taken);
-      const members = union.members.map(({ object, tags }) => ({ name: objectType(object, name, false, stem), tags }));
+      const members = union.members.map(({ object, tags }) => ({ name: objectType(object, place), tags }));
       types.push({ name, description, tag: union.tag, members, other });
       types.push({ name: other, isInput, fields: [{ name: 'json', type: 'JSON' }] });
     } else {
       const type: ObjectSpec = { name, description, isInput, fields: [] };
       types.push(type);
-      unfilled.push(() => fill(type, object, object.component || !stem ? baseOf(name) : stem));
+      const stem = (!object.component && place.stem) || baseOf(name);
+      unfilled.push(() => fill(type, object, stem, blends));
     }
     return name;
   }
 
-  /** `stem` is the nearest component or root type, which a name falls back on when its parent's is too long. */
-  function fill(type: ObjectSpec, { properties, required, isOpen }: ObjectShape, stem: string): void {
+  function fill(type: ObjectSpec, { properties, required, isOpen }: ObjectShape, stem: string, blends: number): void {
     const { isInput } = type;
     const keys = [...new Set([...properties.keys(), ...required])];
     const fieldNames = new Set<string>();
@@ -86,11 +109,12 @@ export function createTypeBuilder(
       const nested = baseOf(type.name) + pascalCase(key);
       const hint = (nested.length > LONGEST_HINT ? stem + pascalCase(key) : nested) + (isInput ? 'Input' : '');
       const mayBeLeftOut = shape.nullable || shape.readOnly || shape.default !== undefined || !properties.has(key);
+      const fieldType = refer(shape, { hint, isInput, stem, blends });
       return {
         name,
         key,
-        type: refer(shape, hint, isInput, stem, []),
-        description: describeShape(shape, shapeOf, isInput),
+        type: fieldType,
+        description: describeShape(shape, fieldType, shapeOf, isInput),
         required: isInput && required.has(key) && !mayBeLeftOut,
         deprecated: shape.deprecated,
       };
@@ -98,13 +122,13 @@ export function createTypeBuilder(
     if (isOpen) type.fields.push({ name: claimName('additionalProperties', fieldNames), type: 'JSON' });
   }
 
-  function refer(shape: Shape, hint: string, isInput: boolean, stem: string, lists: Shape[]): TypeRef {
+  function refer(shape: Shape, place: Place, lists: unknown[] = []): TypeRef {
     if (isOnly(shape, 'array')) {
-      if (lists.includes(shape)) return 'JSON';
-      return [refer(shapeOf(shape.items), hint, isInput, stem, [...lists, shape])];
+      if (lists.includes(shape.items)) return 'JSON';
+      return [refer(shapeOf(shape.items), place, [...lists, shape.items])];
     }
     if (isOnly(shape, 'object')) {
-      return shape.object?.properties.size ? objectType(shape.object, hint, isInput, stem) : 'JSON';
+      return shape.object?.properties.size ? objectType(shape.object, place) : 'JSON';
     }
     const { types: [first, ...others] = [], format } = shape;
     if (first === undefined) return 'JSON';
@@ -112,14 +136,14 @@ export function createTypeBuilder(
       return [first, ...others].every((type) => /^(integer|number)$/.test(type)) ? 'Float' : 'JSON';
     if (first === 'integer' && /^u?int64$/.test(format ?? '')) return 'BigInt';
     if (Object.hasOwn(SCALARS, first)) return SCALARS[first] as string;
-    warn(`${hint}: "${first}" is no JSON Schema type, so the value is plain JSON.`);
+    warn(`${place.hint}: "${first}" is no JSON Schema type, so the value is plain JSON.`);
     return 'JSON';
   }
 
   return {
     types,
     typeOf(shape, hint, isInput) {
-      const type = refer(shape, hint, isInput, '', []);
+      const type = refer(shape, { hint, isInput, blends: 0 });
       for (const fillType of unfilled) fillType();
       unfilled.length = 0;
       return type;

@@ -1,8 +1,9 @@
 import type { Combine } from './shape.js';
 
-// Merging recursive schemas can go on without end, or through every subset of them. Past these it gives plain JSON.
+/** Marks a schema that was made here. */
+export const BLEND = Symbol('blend');
+// Merging recursive schemas can nest without end. Past this it gives plain JSON.
 const DEEPEST = 6;
-const MOST = 50_000;
 
 /** The same schemas always combine to the same object, which is what ends a cycle. */
 export function createCombine(): Combine {
@@ -21,8 +22,8 @@ export function createCombine(): Combine {
     const key = `${keyword} ${parts.map(idOf).sort()}`;
     if (byKey.has(key)) return byKey.get(key);
     const depth = 1 + Math.max(...parts.map((part) => made.get(part)?.depth ?? 0));
-    if (depth > DEEPEST || made.size > MOST) return true;
-    const schema = { [keyword]: parts };
+    if (depth > DEEPEST) return true;
+    const schema = { [keyword]: parts, [BLEND]: true };
     byKey.set(key, schema);
     made.set(schema, { keyword, parts, depth });
     return schema;

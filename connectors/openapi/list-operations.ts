@@ -1,5 +1,6 @@
 import { isJsonObject, type JsonObject } from '../json.js';
 import type { SkippedOperation } from '../subgraph.js';
+import { firstServer } from './first-server.js';
 import { entriesOf, itemsOf, objectOf, textOf } from './loose-values.js';
 import type { References } from './references.js';
 import { upgradeOperation } from './upgrade-swagger.js';
@@ -7,7 +8,9 @@ import { upgradeOperation } from './upgrade-swagger.js';
 export interface ListedOperation {
   method: string;
   path: string;
-  /** In the form of OpenAPI 3, with the path's parameters and servers taken in. */
+  /** Its own server or its path's, when that is not the document's. */
+  server?: string;
+  /** In the form of OpenAPI 3, with the path's parameters taken in. */
   operation: JsonObject;
 }
 
@@ -15,6 +18,7 @@ const METHOD = /^(get|put|post|delete|options|head|patch|trace|query)$/i;
 
 export function listOperations(references: References, skipped: SkippedOperation[]): ListedOperation[] {
   const document = objectOf(references.root);
+  const mainServer = firstServer(document);
   const listed: ListedOperation[] = [];
   for (const [path, node] of [...entriesOf(references.follow(document.paths)), ...entriesOf(document['x-ms-paths'])]) {
     if (path.startsWith('x-') || node === null) continue;
@@ -28,8 +32,9 @@ export function listOperations(references: References, skipped: SkippedOperation
       const reason = operation
         ? whyUncallable(method, operation, references)
         : 'It is no object, or a $ref that leads nowhere.';
+      const server = firstServer(objectOf(own)) ?? firstServer(objectOf(item));
       if (reason) skipped.push({ method, path, reason });
-      else if (operation) listed.push({ method, path, operation });
+      else if (operation) listed.push({ method, path, operation, server: server === mainServer ? undefined : server });
     }
   }
   return listed;
@@ -39,18 +44,17 @@ function complete(operation: JsonObject, item: JsonObject, references: Reference
   const byPlace = new Map<string, JsonObject>();
   for (const parameter of [...itemsOf(item.parameters), ...itemsOf(operation.parameters)].map(references.follow)) {
     const name = parameter?.in === 'body' ? 'body' : textOf(parameter?.name);
-    if (parameter && name)
-      byPlace.set(`${parameter.in} ${parameter.in === 'header' ? name.toLowerCase() : name}`, parameter);
+    const place = textOf(parameter?.in);
+    if (name)
+      byPlace.set(`${place} ${place === 'header' ? name.toLowerCase() : name}`, { ...parameter, name, in: place });
   }
   const parameters = [...byPlace.values()];
-  const servers = itemsOf(operation.servers).length > 0 ? operation.servers : item.servers;
+
   // Documents that were converted by hand keep `in: body` under an `openapi` version.
   const isSwagger =
     'swagger' in objectOf(references.root) ||
     parameters.some((parameter) => /^(body|formData)$/.test(String(parameter.in)));
-  return isSwagger
-    ? upgradeOperation({ ...operation, servers }, parameters, references)
-    : { ...operation, servers, parameters };
+  return isSwagger ? upgradeOperation(operation, parameters, references) : { ...operation, parameters };
 }
 
 function whyUncallable(method: string, { responses }: JsonObject, references: References): string | undefined {

@@ -36,8 +36,10 @@ function bothObjects(a: ObjectShape, b: ObjectShape, combine: Combine): ObjectSh
   };
 }
 
-/** A component stays itself when all that is added is that more of it is required. */
+/** A component stays itself when all that is added is its own ancestor, or that more of it is required. */
 function addsNothing(extra: ObjectShape, base: ObjectShape): boolean {
+  const ancestor = extra.component?.schema;
+  if (ancestor && ancestor !== base.component?.schema && base.component?.lineage.has(ancestor)) return true;
   const isImplied = (key: string): boolean => base.required.has(key) || (!!base.component && base.properties.has(key));
   return (
     (base.isOpen || !extra.isOpen) &&

@@ -62,7 +62,10 @@ function ownObject(schema: JsonObject): ObjectShape {
   const flagged = [...properties].filter(([, property]) => isJsonObject(property) && isTrue(property.required));
   return {
     properties,
-    required: new Set([...itemsOf(schema.required).map(String), ...flagged.map(([key]) => key)]),
+    required: new Set([
+      ...itemsOf(schema.required).flatMap((key) => textOf(key) ?? []),
+      ...flagged.map(([key]) => key),
+    ]),
     isOpen: Boolean(
       schema.additionalProperties ||
         schema.patternProperties ||

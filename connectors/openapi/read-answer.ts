@@ -1,7 +1,7 @@
 import { essenceOf, isJsonType, isTextType } from '../api/media-type.js';
 import type { Answer } from '../api/model.js';
 import type { ListedOperation } from './list-operations.js';
-import { entriesOf, objectOf } from './loose-values.js';
+import { entriesOf, objectOf, textOf } from './loose-values.js';
 import type { ShapeOf } from './read-shapes.js';
 import type { References } from './references.js';
 import { isFile, isOnly } from './shape.js';
@@ -32,7 +32,7 @@ export function readAnswer(
     // Alone, `default` is as often the error as the success.
     .filter(
       ({ status, response }) =>
-        status !== 'default' || !/error|fail|problem|unexpected/i.test(String(response.description)),
+        status !== 'default' || !/error|fail|problem|unexpected/i.test(textOf(response.description) ?? ''),
     );
   const offers = documented
     .filter(({ status }) => status !== '204' && method !== 'HEAD')

@@ -23,7 +23,7 @@ export function readSerialization(
   { style, explode, allowReserved }: JsonObject,
   usual: 'form' | 'simple',
 ): Serialization {
-  const known = STYLES.test(String(style)) ? (style as Serialization['style']) : usual;
+  const known = STYLES.test(textOf(style) ?? '') ? (style as Serialization['style']) : usual;
   return {
     style: known,
     explode: isTrue(explode ?? known === 'form'),

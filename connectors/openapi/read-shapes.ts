@@ -1,5 +1,5 @@
 import { isJsonObject, type JsonObject } from '../json.js';
-import { createCombine } from './create-combine.js';
+import { BLEND, createCombine } from './create-combine.js';
 import { entriesOf, itemsOf, objectOf, textOf } from './loose-values.js';
 import { bothShapes, eitherShape } from './merge-shapes.js';
 import { ownShape } from './own-shape.js';
@@ -8,9 +8,11 @@ import type { Shape, Variants } from './shape.js';
 
 export type ShapeOf = (schema: unknown) => Shape;
 
+// A base with more subtypes than this is left open, rather than given the fields of them all.
+const MOST_SUBTYPES = 40;
 const ANYTHING: Shape = {};
 const NOTHING: Shape = { types: [] };
-// What a dangling `$ref` leaves: beside other parts of an `allOf`, its properties stay within reach.
+// A part whose properties are not named, such as a dangling `$ref`. They stay within reach as undeclared ones.
 const UNKNOWN: Shape = { object: { properties: new Map(), required: new Set(), isOpen: true } };
 
 export function createShapeReader(references: References): ShapeOf {
@@ -45,7 +47,7 @@ export function createShapeReader(references: References): ShapeOf {
       references.lookUp(ref, objectOf(discriminator));
     return {
       property,
-      mapping: entriesOf(objectOf(discriminator).mapping).map(([tag, ref]) => [tag, targetOf(String(ref))]),
+      mapping: entriesOf(objectOf(discriminator).mapping).map(([tag, ref]) => [tag, targetOf(textOf(ref) ?? tag)]),
     };
   }
 
@@ -81,18 +83,21 @@ export function createShapeReader(references: References): ShapeOf {
     const discriminator = discriminatorOf(schema);
     const either = (list: unknown[], isExclusive: boolean): Shape[] =>
       list.length > 0 ? [eitherShape(list.map(shapeOf), combine, isExclusive ? { discriminator } : undefined)] : [];
+    const subtypes = subtypesOf(schema);
+    const isTooWide = subtypes.length > MOST_SUBTYPES;
     // A conditional part adds properties that may be there, and never says what the whole is.
     const conditional = [
       schema.then,
       schema.else,
       ...Object.values(objectOf(schema.dependentSchemas)),
-      ...subtypesOf(schema),
+      ...(isTooWide ? [] : subtypes),
     ];
     const optional = conditional.flatMap((part) => shapeOf(part).object ?? []).map((object) => ({ object }));
     const merged = optional.length > 0 ? eitherShape(optional, combine).object : undefined;
     return [
       ...either(itemsOf(schema.oneOf), true),
       ...either(itemsOf(schema.anyOf), discriminator !== undefined),
+      ...(isTooWide ? [UNKNOWN] : []),
       ...(merged
         ? [{ object: { properties: merged.properties, isOpen: merged.isOpen, required: new Set<string>() } }]
         : []),
@@ -104,15 +109,22 @@ export function createShapeReader(references: References): ShapeOf {
     if (known) return known;
     // A schema that is made of itself gains nothing by it.
     cache.set(schema, NOTHING);
-    const shape = parts().reduce((a, b) => bothShapes(a, b, combine));
-    const name = references.names.get(schema);
+    const shape = identify(
+      parts().reduce((a, b) => bothShapes(a, b, combine)),
+      schema,
+    );
+    cache.set(schema, shape);
+    return shape;
+  }
+
+  function identify(shape: Shape, schema: JsonObject): Shape {
     const { description, object } = shape;
-    const named =
-      name !== undefined && object
-        ? { ...shape, description: undefined, object: { ...object, component: { name, schema, description } } }
-        : shape;
-    cache.set(schema, object?.properties.size ? named : shape);
-    return cache.get(schema) as Shape;
+    if (!object?.properties.size) return shape;
+    const name = references.names.get(schema);
+    if (name === undefined)
+      return BLEND in schema && !object.component ? { ...shape, object: { ...object, isBlend: true } } : shape;
+    const component = { name, schema, lineage: lineageOf(schema), description };
+    return { ...shape, description: undefined, object: { ...object, component, isBlend: false } };
   }
 
   function coreOf(schema: JsonObject): Shape {

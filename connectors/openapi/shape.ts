@@ -17,12 +17,14 @@ export interface Shape {
 
 /** Each of these becomes one type, however many shapes hold it. */
 export interface ObjectShape {
-  /** The component schema that it is. */
-  component?: { name: string; schema: unknown; description?: string };
+  /** The component schema that it is. Its lineage is that schema and all that it inherits from. */
+  component?: { name: string; schema: unknown; lineage: Set<unknown>; description?: string };
   properties: Map<string, unknown>;
   required: Set<string>;
   /** It declares that there are more properties than it names. */
   isOpen: boolean;
+  /** No schema of the document describes it: it is what several objects have under one property. */
+  isBlend?: boolean;
   /** When it is exactly one of several objects. Its own properties are then those of all of them. */
   variants?: Variants;
 }

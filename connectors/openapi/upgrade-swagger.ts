@@ -38,7 +38,9 @@ export function upgradeOperation(operation: JsonObject, parameters: JsonObject[]
 }
 
 function styleOf({ collectionFormat, type }: JsonObject): JsonObject {
-  return type === 'array' ? { style: STYLES[String(collectionFormat)], explode: collectionFormat === 'multi' } : {};
+  return type === 'array'
+    ? { style: STYLES[textOf(collectionFormat) ?? ''], explode: collectionFormat === 'multi' }
+    : {};
 }
 
 function formBody(fields: JsonObject[], consumes: string[]): JsonObject {
