@@ -4,6 +4,8 @@ export interface Problem {
   /** `file:line`, or a key's path when the config did not come from a file. */
   where?: string;
   message: string;
+  /** An error that weft cannot serve around by leaving one tool or prompt out. */
+  isFatal?: boolean;
 }
 
 export function formatProblem({ where, message }: Problem): string {

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { graphqlName, sourceSchema } from './source-schema.js';
+import { sourceSchema } from './source-schema.js';
 import { toolsSchema } from './tools-schema.js';
 import { duration, flag, httpUrl, integer, section, size, strings, text } from './values.js';
 
@@ -9,9 +9,12 @@ const link = section({
     .record(z.string(), z.string())
     .default({})
     .describe("That field's arguments, each from a field of the parent (`a.b` reaches into an object)."),
-  match: graphqlName
+  match: z
+    .string()
     .optional()
-    .describe('Makes one call for all parents, and pairs the results by this field of theirs.'),
+    .describe(
+      'Makes one call for all parents, and pairs the results by this field of theirs (`items.id` when the list is inside an object).',
+    ),
   many: flag.default(false).describe('With `match`: each parent gets all the results that match, as a list.'),
   chunk: integer(1).default(100).describe('With `match`: the most keys in one call.'),
   description: z.string().optional().describe("Default: the root field's."),

@@ -1,10 +1,14 @@
 import { readFileSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { ConfigError, type Problem } from '../config/problem.js';
 import { type DiskCache, sha256 } from './disk-cache.js';
+import { createSemaphore } from './http/semaphore.js';
 
 // Below this many characters of input, starting a thread costs more than the pause that it would avoid.
 const LARGE_INPUT = 100_000;
+// Each thread can take a gigabyte, and calls need a core too.
+const threads = createSemaphore(availableParallelism() > 2 ? 2 : 1);
 
 export interface Job {
   /** A module whose default export is a pure function from JSON to JSON. It is only loaded on a miss. */
@@ -35,7 +39,12 @@ export async function runJob(module: string, input: string): Promise<string> {
   return JSON.stringify(await run(JSON.parse(input)));
 }
 
-function runInThread(module: string, input: string): Promise<string> {
+async function runInThread(module: string, input: string): Promise<string> {
+  await threads.acquire();
+  return startThread(module, input).finally(threads.release);
+}
+
+function startThread(module: string, input: string): Promise<string> {
   return new Promise((resolve, reject) => {
     const worker = new Worker(new URL('./derive-thread.js', import.meta.url), {
       workerData: { module, input },

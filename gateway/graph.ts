@@ -8,6 +8,7 @@ export interface SourceSummary {
   /** Its root fields, under their names in the graph. */
   operations: SourceOperation[];
   skipped: SkippedOperation[];
+  renamed?: { from: string; to: string }[];
 }
 
 /** A field that joins two sources. Every name is the graph's. */
@@ -23,7 +24,8 @@ export interface Link {
   passed: { name: string; type: string }[];
   /** `one`: a call for each key. `each`: the parent holds a list of keys. */
   keys: 'one' | 'each';
-  match?: { field: string; many: boolean; chunk: number };
+  /** `argument` takes the keys; the answer's list is at the path `within`, and each item's key is its `field`. */
+  match?: { argument: string; within: string[]; field: string; many: boolean; chunk: number };
 }
 
 /** The shape of a loaded graph. It never changes: a reload makes a new one. */

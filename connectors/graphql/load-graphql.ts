@@ -3,6 +3,7 @@ import { displayPath } from '../../config/load-config.js';
 import { isHttpUrl } from '../../config/values.js';
 import type { CallContext } from '../call-context.js';
 import { derive } from '../derive.js';
+import { createCredentials } from '../http/credentials.js';
 import { UpstreamError } from '../http/upstream-error.js';
 import { isJsonObject } from '../json.js';
 import type { SourceLoader, Subgraph } from '../subgraph.js';
@@ -24,7 +25,7 @@ export async function loadGraphQL(loader: SourceLoader, fetchSchema: FetchSchema
   );
   const operations = url
     ? remoteOperations(loader, new URL(url).href)
-    : localOperations(config.schema as GraphQLSchema);
+    : localOperations(config.schema as GraphQLSchema, createCredentials(config));
   return { name, kind: federated ? 'subgraph' : 'graphql', sdl, operations: [], skipped: [], warnings, ...operations };
 }
 

@@ -1,15 +1,24 @@
 import { type DocumentNode, type ExecutionResult, execute, type GraphQLSchema, subscribe } from 'graphql';
-import type { CallContext } from '../call-context.js';
+import type { CallContext, Caller } from '../call-context.js';
+import type { Credentials } from '../http/credentials.js';
 import type { JsonObject } from '../json.js';
 import type { GraphQLResult, Subgraph } from '../subgraph.js';
 
-/** Runs operations on a schema in this process. Its resolvers get `{ caller, signal }` as their context. */
-export function localOperations(schema: GraphQLSchema): Pick<Subgraph, 'prepare' | 'subscribe'> {
+/** Runs operations on a schema in this process. Its resolvers get `{ headers, signal }` as their context. */
+export function localOperations(
+  schema: GraphQLSchema,
+  credentials: Credentials,
+): Pick<Subgraph, 'prepare' | 'subscribe'> {
+  function headersFor(caller: Caller): Record<string, string> {
+    const headers = {};
+    credentials.addHeaders(headers, caller);
+    return headers;
+  }
   const argumentsFor = (document: DocumentNode, variableValues: JsonObject, { caller, signal }: CallContext) => ({
     schema,
     document,
     variableValues,
-    contextValue: { caller, signal },
+    contextValue: { headers: headersFor(caller), signal },
   });
   return {
     prepare: (document) => async (variables, context) =>

@@ -1,0 +1,79 @@
+import { ConfigError, formatProblem } from '../config/problem.js';
+import { type Breakage, breakingChanges } from '../server/breaking-changes.js';
+import { type CheckReport, checkReport } from '../server/check-report.js';
+import { type ConfigFlags, withRuntime } from './open-runtime.js';
+import { print, warn } from './run-command.js';
+import { count } from './table.js';
+
+const MOST_SHOWN = 15;
+
+type Report = CheckReport & { breaking?: Breakage[] };
+
+export default async function check(flags: ConfigFlags & { json?: boolean; against?: string }): Promise<number> {
+  function show(report: Report): number {
+    print(flags.json ? JSON.stringify(report, null, 2) : describe(report));
+    return report.ok ? 0 : 1;
+  }
+  try {
+    return await withRuntime({ ...flags, quiet: true, tolerant: true }, async (runtime) => {
+      const report = checkReport(runtime.current());
+      if (!flags.against) return show(report);
+      const breaking = await breakingChanges(flags.against, runtime.current());
+      return show({ ...report, ok: report.ok && breaking.length === 0, breaking });
+    });
+  } catch (error) {
+    if (!(error instanceof ConfigError) || !flags.json) throw error;
+    warn(error.message);
+    return show({
+      ok: false,
+      sources: [],
+      links: [],
+      proposedLinks: [],
+      tools: [],
+      prompts: [],
+      problems: error.problems,
+    });
+  }
+}
+
+function describe({ ok, sources, links, proposedLinks, tools, prompts, problems, breaking }: Report): string {
+  const some = (lines: string[], indent: string): string[] => [
+    ...lines.slice(0, MOST_SHOWN).map((line) => indent + line),
+    ...(lines.length > MOST_SHOWN ? [`${indent}# and ${lines.length - MOST_SHOWN} more: see --json`] : []),
+  ];
+  const proposals = proposedLinks.map(({ link, field, args, match }) => {
+    const pairs = Object.entries(args).map(([argument, from]) => `${argument}: ${from}`);
+    return `${link}: { field: ${field}, args: { ${pairs.join(', ')} }${match ? `, match: ${match}` : ''} }`;
+  });
+  const changes = (breaking ?? []).flatMap(({ change, tools: broken, links: cut }) => [
+    `breaking: ${change}`,
+    ...(broken.length > 0 ? [`  breaks the tools ${broken.join(', ')}`] : []),
+    ...(cut.length > 0 ? [`  breaks the links ${cut.join(', ')}`] : []),
+  ]);
+  const errors = problems.filter(({ severity }) => severity === 'error').length;
+  const verdict = ok
+    ? 'OK'
+    : `Failed with ${count(errors, 'error')}${breaking ? ` and ${count(breaking.length, 'breaking change')}` : ''}`;
+  const sections = [
+    sources.flatMap(({ name, kind, operations, skipped, warnings }) => [
+      `${name} (${kind}): ${count(operations.length, 'operation')}${skipped.length > 0 ? `, ${skipped.length} skipped` : ''}`,
+      ...some(
+        skipped.map(({ method, path, reason }) => `skipped ${method} ${path}: ${reason}`),
+        '  ',
+      ),
+      ...some(warnings, '  '),
+    ]),
+    proposals.length > 0
+      ? ['These links look likely. Paste those that are right into the config:', 'links:', ...some(proposals, '  ')]
+      : [],
+    problems.map((problem) => `${problem.severity}: ${formatProblem(problem)}`),
+    breaking?.length === 0 ? ['No breaking changes.'] : changes,
+    [
+      `${verdict}: ${[count(sources.length, 'source'), count(links.length, 'link'), count(tools.length, 'tool'), count(prompts.length, 'prompt')].join(', ')}.`,
+    ],
+  ];
+  return sections
+    .filter((lines) => lines.length > 0)
+    .map((lines) => lines.join('\n'))
+    .join('\n\n');
+}

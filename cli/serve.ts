@@ -1,0 +1,44 @@
+import { parseConfig } from '../config/load-config.js';
+import { ConfigError } from '../config/problem.js';
+import type { Config } from '../config/schema.js';
+import { detectSource, nameSource } from '../connectors/detect-source.js';
+import { createDiskCache, defaultCacheDir } from '../connectors/disk-cache.js';
+import { configFile } from './open-runtime.js';
+import { print } from './run-command.js';
+import { runServer, type ServerFlags } from './run-server.js';
+import { headersOf, type SourceFlags, sourceKeys, toolKeys } from './source-flags.js';
+
+type Flags = ServerFlags & SourceFlags & { config?: string };
+
+export default async function serve(targets: string[], flags: Flags): Promise<number> {
+  const onListening = (url: string): void => print(`weft is serving MCP at ${url}/mcp and GraphQL at ${url}/graphql`);
+  if (targets.length > 0) return runServer(await configFor(targets, flags), flags, { onListening });
+
+  const file = configFile(flags);
+  if (flags.url || Object.keys(sourceKeys(flags)).length > 0) {
+    throw new ConfigError(
+      `These flags describe a source that is given on the command line. For one in ${file}, set its keys there.`,
+    );
+  }
+  const overrides = toolKeys(flags);
+  const { tools } = parseConfig({ sources: { any: { openapi: '' } }, tools: overrides });
+  const given = Object.fromEntries(Object.entries(tools).filter(([key]) => key in overrides));
+  return runServer(file, flags, {
+    onListening,
+    adjust: (config) => ({ ...config, tools: { ...config.tools, ...given } }),
+  });
+}
+
+async function configFor(targets: string[], flags: Flags): Promise<Config> {
+  if (flags.config)
+    throw new ConfigError('Give either sources or a config file. To add a source to the file, use `weft add`.');
+  const options = { url: flags.url, headers: headersOf(flags), disk: createDiskCache(defaultCacheDir()) };
+  const sources: Record<string, unknown> = {};
+  for (const target of targets) {
+    sources[nameSource(target, Object.keys(sources))] = {
+      ...(await detectSource(target, options)),
+      ...sourceKeys(flags),
+    };
+  }
+  return parseConfig({ sources, tools: toolKeys(flags) });
+}

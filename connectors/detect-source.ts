@@ -1,0 +1,131 @@
+import { basename, dirname, extname, resolve } from 'node:path';
+import { ConfigError } from '../config/problem.js';
+import { decodeText, readText } from '../config/read-text.js';
+import { sourceSchema } from '../config/source-schema.js';
+import { isHttpUrl } from '../config/values.js';
+import { createCallContext } from './call-context.js';
+import type { DiskCache } from './disk-cache.js';
+import { postGraphQL } from './graphql/remote-operations.js';
+import { createDispatcher } from './http/dispatcher.js';
+import { createUpstream } from './http/upstream.js';
+import { UpstreamError } from './http/upstream-error.js';
+
+const OPENAPI = /(^|[{,])\s*["']?(openapi|swagger)["']?\s*:\s*["']?\d/m;
+const GRAPHQL_SCHEMA = /"__schema"|^\s*(extend\s+)?(type|schema)\b[^{:]*\{/m;
+const USUAL_DOCUMENTS = ['openapi.json', 'openapi.yaml', 'swagger.json', 'v3/api-docs'];
+const GENERIC_NAMES = /^(openapi|swagger|schema|spec|api|api-docs|graphql|www|localhost|v?\d+|)$/i;
+
+/** The keys that say what a source is. */
+export type DetectedSource = { openapi?: string; graphql?: string; subgraph?: string; schema?: string; url?: string };
+
+export interface DetectOptions {
+  /** Where requests go, when the target is only a description of the API. */
+  url?: string;
+  headers: Record<string, string>;
+  disk: DiskCache;
+}
+
+/** Finds out what a file or a URL is. What a URL turned out to be is remembered, for when it is down. */
+export async function detectSource(target: string, options: DetectOptions): Promise<DetectedSource> {
+  if (!isHttpUrl(target))
+    return (
+      fromText(await readText(target), target, options.url) ??
+      unknown(target, 'it is neither an OpenAPI document nor a GraphQL schema')
+    );
+  const key = `kind ${target} ${options.url}`;
+  try {
+    const source = await probe(target, options);
+    await options.disk.set('fetched', key, JSON.stringify(source));
+    return source;
+  } catch (error) {
+    if (!(error instanceof UpstreamError)) throw error;
+    const kept = await options.disk.get('fetched', key);
+    const { origin, pathname } = new URL(target);
+    return kept ? JSON.parse(kept) : unknown(origin + pathname, error.message.replace(/\.$/, ''));
+  }
+}
+
+function unknown(target: string, reason: string): never {
+  throw new ConfigError(
+    `Cannot tell what ${target} is: ${reason}. Give an OpenAPI document or a GraphQL endpoint, with --header or --bearer if it needs one.`,
+  );
+}
+
+function fromText(text: string, location: string, url: string | undefined): DetectedSource | undefined {
+  if (OPENAPI.test(text)) return { openapi: location, ...(url && { url }) };
+  if (!GRAPHQL_SCHEMA.test(text) || text.trimStart().startsWith('<')) return undefined;
+  if (!url)
+    throw new ConfigError(
+      `${location} is a GraphQL schema, which does not say where its server is. Add --url with the endpoint.`,
+    );
+  return { [/specs\.apollo\.dev\/federation|@key\(/.test(text) ? 'subgraph' : 'graphql']: url, schema: location };
+}
+
+async function probe(target: string, { url, headers }: DetectOptions): Promise<DetectedSource> {
+  const dispatcher = createDispatcher();
+  const config = sourceSchema.parse({ graphql: target, headers, retries: 0, timeout: '15s' });
+  const upstream = createUpstream({ source: 'it', config, dispatcher });
+  const anonymous = url !== undefined && URL.parse(url)?.origin !== new URL(target).origin;
+  let firstFailure: UpstreamError | undefined;
+  const note = (error: UpstreamError): undefined => {
+    if (error.status === undefined && error.extensions.code === 'UNAVAILABLE') throw error;
+    firstFailure ??= error;
+  };
+
+  async function asDocument(location: string): Promise<DetectedSource | undefined> {
+    const response = await upstream
+      .send({ method: 'GET', url: location, safe: true, anonymous }, createCallContext())
+      .catch(note);
+    const isText = response && !/^(image|video|audio)\//.test(String(response.headers['content-type']));
+    return isText
+      ? fromText(response.body.includes(0) ? decodeText(response.body, location) : response.text(), location, url)
+      : undefined;
+  }
+
+  async function asEndpoint(location: string): Promise<DetectedSource | undefined> {
+    const ask = (query: string) =>
+      postGraphQL(
+        { name: 'it', upstream },
+        { url: location, query, variables: {}, safe: true, anonymous },
+        createCallContext(),
+      ).catch(note);
+    if (!(await ask('{ __typename }'))?.data) return undefined;
+    return (await ask('{ _service { sdl } }'))?.data?._service ? { subgraph: location } : { graphql: location };
+  }
+
+  try {
+    const { href, origin, pathname } = new URL(target);
+    const found = (await asDocument(href)) ?? (await asEndpoint(href));
+    if (found) return found;
+    const base = origin + pathname.replace(/\/?$/, '/');
+    for (const name of USUAL_DOCUMENTS) {
+      const document = await asDocument(base + name);
+      if (document) return document;
+    }
+    const endpoint = await asEndpoint(`${base}graphql`);
+    if (endpoint) return endpoint;
+    throw firstFailure ?? new UpstreamError('it serves no document and answers no GraphQL', { source: 'it' });
+  } finally {
+    await dispatcher.destroy();
+  }
+}
+
+/** A legal source name from a file's or a host's, that is not among `taken`. */
+export function nameSource(target: string, taken: string[]): string {
+  const url = isHttpUrl(target) ? new URL(target) : undefined;
+  const path = url?.pathname ?? resolve(target);
+  const candidates = [
+    basename(path, extname(path)),
+    ...(url ? url.hostname.split('.').slice(0, -1).reverse() : []),
+    basename(dirname(path)),
+  ];
+  const wanted = candidates.find((candidate) => !GENERIC_NAMES.test(candidate)) ?? '';
+  const legal =
+    wanted
+      .replace(/[^A-Za-z0-9]+/g, '_')
+      .replace(/^[^A-Za-z]+|_$/g, '')
+      .toLowerCase() || 'api';
+  let name = legal;
+  for (let number = 2; taken.includes(name); number++) name = `${legal}${number}`;
+  return name;
+}

@@ -1,0 +1,61 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { buildASTSchema, type DefinitionNode, type GraphQLSchema, isEnumType, Kind, parse } from 'graphql';
+import type { Problem } from '../config/problem.js';
+import type { Config } from '../config/schema.js';
+import { didYouMean } from '../config/suggest.js';
+import { describeValues, listedValues } from '../connectors/listed-values.js';
+
+const CHUNK_CHARACTERS = 100_000;
+
+interface Described {
+  name: string;
+  description?: string | null;
+}
+
+/** Builds the schema in pieces, so that calls are served in between. */
+export async function buildSchema(definitionTexts: string[]): Promise<GraphQLSchema> {
+  const definitions: DefinitionNode[] = [];
+  let chunk = '';
+  for (const [index, text] of definitionTexts.entries()) {
+    chunk += `${text}\n`;
+    if (chunk.length < CHUNK_CHARACTERS && index < definitionTexts.length - 1) continue;
+    definitions.push(...parse(chunk, { noLocation: true }).definitions);
+    chunk = '';
+    await nextTurn();
+  }
+  return buildASTSchema({ kind: Kind.DOCUMENT, definitions }, { assumeValid: true });
+}
+
+/** Applies `descriptions` to a schema that nothing else has seen yet. */
+export function overrideDescriptions(schema: GraphQLSchema, config: Config): Problem[] {
+  return Object.entries(config.descriptions).flatMap(([coordinate, text]): Problem[] => {
+    let members: readonly Described[] = Object.values(schema.getTypeMap());
+    let found: Described | undefined;
+    for (const name of coordinate.split(/[.(:)\s]+/).filter(Boolean)) {
+      found = members.find((member) => member.name === name);
+      if (!found) {
+        const hint = didYouMean(
+          name,
+          members.map((member) => member.name),
+        );
+        return [
+          {
+            severity: 'error',
+            where: config.locate('descriptions', coordinate),
+            message: `${coordinate} is not in the graph: there is no "${name}".${hint}`,
+          },
+        ];
+      }
+      members = membersOf(found);
+    }
+    const { values } = listedValues(found?.description);
+    if (found) found.description = values && !listedValues(text).values ? describeValues(text, values) : text;
+    return [];
+  });
+}
+
+function membersOf(
+  element: Described & { args?: readonly Described[]; getFields?(): Record<string, Described> },
+): readonly Described[] {
+  return isEnumType(element) ? element.getValues() : (element.args ?? Object.values(element.getFields?.() ?? {}));
+}

@@ -1,0 +1,99 @@
+import { composeServices } from '@apollo/composition';
+import { printSchema, type Schema } from '@apollo/federation-internals';
+import { type GraphQLError, Kind, parse } from 'graphql';
+import { ConfigError } from '../../config/problem.js';
+import { createNamer } from './assign-names.js';
+import { attachLinks } from './attach-links.js';
+import type { Composition, CompositionInput, CompositionProblem } from './composition.js';
+import { createDraft, type Draft, fieldsOf, isTypeLike, parseDefinitions, ROOT_TYPES } from './draft.js';
+import { readGuards } from './read-guards.js';
+import { LinkError, type ResolvedLink, resolveLink } from './resolve-link.js';
+import { trimSource } from './trim-source.js';
+
+const FEDERATION_2 = 'extend schema @link(url: "https://specs.apollo.dev/federation/v2.5", import: ["@key"])';
+const PLACEHOLDER = 'type Query { "This graph has nothing to read." _empty: Boolean }';
+
+/** Sources and links in, one supergraph out. It is pure, so that its output can be kept on disk. */
+export default function compose({ sources, links }: CompositionInput): Composition {
+  const problems: CompositionProblem[] = [];
+  const nameSource = createNamer(problems);
+  const named = sources.map((source) => nameSource(source, trimSource(source)));
+  const drafts = named.map(({ draft }) => draft).filter((draft) => draft.types.size > 0);
+  if (!drafts.some((draft) => draft.types.has('Query'))) {
+    drafts.push(createDraft({ name: '_weft', federated: false }, { definitions: parseDefinitions(PLACEHOLDER) }));
+  }
+
+  const resolved = Object.entries(links).flatMap(([coordinate, config]): ResolvedLink[] => {
+    try {
+      return [resolveLink(coordinate, config, drafts)];
+    } catch (error) {
+      if (!(error instanceof LinkError)) throw error;
+      problems.push({
+        severity: 'error',
+        path: ['links', coordinate, ...error.key],
+        message: `Link ${coordinate}: ${error.message}`,
+      });
+      return [];
+    }
+  });
+  const owners = findOwners(drafts);
+  for (const { link } of resolved) owners[`${link.type}.${link.name}`] = [link.source];
+
+  // Proving that every query can be planned is slow, and only subgraphs that share types can fail it.
+  const federated = drafts.filter((draft) => draft.federated);
+  if (federated.length > 1 && federated.some((draft) => draft.types.has('Query'))) composeDrafts(federated, true);
+  attachLinks(resolved, drafts);
+  const { schema, supergraphSdl } = composeDrafts(drafts, false);
+
+  return {
+    definitions: splitDefinitions(supergraphSdl),
+    api: splitDefinitions(printSchema(schema.toAPISchema())).map(([, sdl]) => sdl),
+    owners,
+    renames: Object.fromEntries(named.map(({ draft, renames }) => [draft.name, renames])),
+    links: resolved.map(({ link }) => link),
+    guards: readGuards(schema),
+    problems,
+  };
+}
+
+function composeDrafts(drafts: Draft[], runSatisfiability: boolean): { schema: Schema; supergraphSdl: string } {
+  const services = drafts.map(({ name, federated, definitions }) => ({
+    name,
+    url: `weft:${name}`,
+    typeDefs: {
+      kind: Kind.DOCUMENT as const,
+      definitions: federated ? definitions : [...parseDefinitions(FEDERATION_2), ...definitions],
+    },
+  }));
+  const result = composeServices(services, { runSatisfiability });
+  if (!result.errors) return result;
+  const explain = ({ message }: GraphQLError) => ({
+    severity: 'error' as const,
+    message: `The sources do not compose: ${message}`,
+  });
+  throw new ConfigError(result.errors.slice(0, 20).map(explain));
+}
+
+function findOwners(drafts: Draft[]): Record<string, string[]> {
+  const owners: Record<string, string[]> = Object.create(null);
+  const add = (coordinate: string, source: string): void => {
+    owners[coordinate] = [...(owners[coordinate] ?? []), source];
+  };
+  for (const draft of drafts) {
+    for (const type of draft.types.keys()) {
+      add(type, draft.name);
+      if (!draft.federated && !ROOT_TYPES.includes(type)) continue;
+      for (const field of fieldsOf(draft, type)) add(`${type}.${field.name.value}`, draft.name);
+    }
+  }
+  return owners;
+}
+
+function splitDefinitions(sdl: string): [name: string, sdl: string][] {
+  return parse(sdl).definitions.map((node) => [
+    isTypeLike(node) && !/^(join|link|federation|context|requiresScopes|policy)__/.test(node.name.value)
+      ? node.name.value
+      : '',
+    sdl.slice(node.loc?.start, node.loc?.end),
+  ]);
+}

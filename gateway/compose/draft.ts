@@ -1,0 +1,89 @@
+import {
+  type DefinitionNode,
+  type DocumentNode,
+  type FieldDefinitionNode,
+  isTypeDefinitionNode,
+  isTypeExtensionNode,
+  Kind,
+  parse,
+  type TypeDefinitionNode,
+  type TypeExtensionNode,
+  type TypeNode,
+} from 'graphql';
+
+export const ROOT_TYPES: readonly string[] = ['Query', 'Mutation', 'Subscription'];
+
+export type TypeLikeNode = TypeDefinitionNode | TypeExtensionNode;
+
+/** A source's schema on its way to being a subgraph. */
+export interface Draft {
+  name: string;
+  federated: boolean;
+  definitions: DefinitionNode[];
+  /** Each type's definition and extensions. */
+  types: Map<string, TypeLikeNode[]>;
+}
+
+export function createDraft(
+  source: { name: string; federated: boolean },
+  document: Pick<DocumentNode, 'definitions'>,
+): Draft {
+  const types = new Map<string, TypeLikeNode[]>();
+  for (const node of document.definitions.filter(isTypeLike)) {
+    types.set(node.name.value, [...(types.get(node.name.value) ?? []), node]);
+  }
+  return { name: source.name, federated: source.federated, definitions: [...document.definitions], types };
+}
+
+export function parseDefinitions(sdl: string): readonly DefinitionNode[] {
+  return parse(sdl, { noLocation: true }).definitions;
+}
+
+export function isTypeLike(node: DefinitionNode): node is TypeLikeNode {
+  return isTypeDefinitionNode(node) || isTypeExtensionNode(node);
+}
+
+export function isObjectNode(node: DefinitionNode | undefined): boolean {
+  return node?.kind === Kind.OBJECT_TYPE_DEFINITION || node?.kind === Kind.OBJECT_TYPE_EXTENSION;
+}
+
+/** The output fields that a draft resolves itself. */
+export function fieldsOf(draft: Draft, type: string): FieldDefinitionNode[] {
+  return (draft.types.get(type) ?? []).flatMap((node) => {
+    const keys = (node.directives ?? []).filter(({ name }) => /(^|__)key$/.test(name.value));
+    const inKeys = keys.flatMap((key) =>
+      key.arguments?.flatMap(({ value }) => (value.kind === Kind.STRING ? value.value.split(/\W+/) : [])),
+    );
+    const isBorrowed = (field: FieldDefinitionNode): boolean =>
+      !inKeys.includes(field.name.value) &&
+      (field.directives ?? []).some(({ name }) => /(^|__)external$/.test(name.value));
+    const fields: readonly { kind: Kind }[] = 'fields' in node ? (node.fields ?? []) : [];
+    return fields
+      .filter((field): field is FieldDefinitionNode => field.kind === Kind.FIELD_DEFINITION)
+      .filter((field) => !isBorrowed(field));
+  });
+}
+
+export function namedType(type: TypeNode): string {
+  return type.kind === Kind.NAMED_TYPE ? type.name.value : namedType(type.type);
+}
+
+export function nullable(type: TypeNode): TypeNode {
+  return type.kind === Kind.NON_NULL_TYPE ? type.type : type;
+}
+
+export function isList(type: TypeNode): boolean {
+  return nullable(type).kind === Kind.LIST_TYPE;
+}
+
+/** The types that a definition names in its fields, arguments, interfaces and members. */
+export function referencedTypes(node: TypeLikeNode): string[] {
+  const fields = 'fields' in node ? (node.fields ?? []) : [];
+  return [
+    ...fields
+      .flatMap((field) => [field, ...('arguments' in field ? (field.arguments ?? []) : [])])
+      .map(({ type }) => namedType(type)),
+    ...('interfaces' in node ? (node.interfaces ?? []) : []).map(namedType),
+    ...('types' in node ? (node.types ?? []) : []).map(namedType),
+  ];
+}

@@ -1,0 +1,87 @@
+import { type DefinitionNode, type FieldDefinitionNode, Kind, type ObjectTypeDefinitionNode, visit } from 'graphql';
+import { globFilter } from '../../config/glob.js';
+import type { SourceInput } from './composition.js';
+import {
+  createDraft,
+  type Draft,
+  isObjectNode,
+  isTypeLike,
+  nullable,
+  parseDefinitions,
+  ROOT_TYPES,
+  referencedTypes,
+} from './draft.js';
+
+export interface TrimmedSource {
+  draft: Draft;
+  /** The source's own name for each root type, to `Query`, `Mutation` or `Subscription`. */
+  roots: Map<string, string>;
+}
+
+/** Applies `include` and `exclude`, and drops the types that only the excluded fields needed. */
+export function trimSource(source: SourceInput): TrimmedSource {
+  const parsed = source.sdl.trim() ? parseDefinitions(source.sdl) : [];
+  const roots = findRoots(parsed);
+  const isWanted = globFilter(source);
+  const keeps = ({ name }: FieldDefinitionNode): boolean =>
+    !['_service', '_entities'].includes(name.value) && isWanted(name.value, `${source.prefix ?? ''}${name.value}`);
+
+  const definitions = parsed.flatMap((node): DefinitionNode[] => {
+    if (node.kind === Kind.SCHEMA_DEFINITION || node.kind === Kind.SCHEMA_EXTENSION) {
+      return node.directives?.length ? [{ kind: Kind.SCHEMA_EXTENSION, directives: node.directives }] : [];
+    }
+    if (!isObjectNode(node)) return [node];
+    const object = node as ObjectTypeDefinitionNode;
+    if (!roots.has(object.name.value)) return [node];
+    // A failing source must spoil only its own fields, and a null in a non-null root field would wipe out all of `data`.
+    const fields = (object.fields ?? []).filter(keeps).map((field) => ({ ...field, type: nullable(field.type) }));
+    return fields.length > 0 ? [{ ...object, interfaces: [], fields }] : [];
+  });
+  const draft = createDraft(source, { definitions });
+  return {
+    roots,
+    draft: source.federated ? draft : createDraft(source, { definitions: reachable(draft, roots).map(composable) }),
+  };
+}
+
+function findRoots(definitions: readonly DefinitionNode[]): Map<string, string> {
+  const declared = definitions.flatMap((node) =>
+    node.kind === Kind.SCHEMA_DEFINITION || node.kind === Kind.SCHEMA_EXTENSION ? (node.operationTypes ?? []) : [],
+  );
+  const isComplete = definitions.some((node) => node.kind === Kind.SCHEMA_DEFINITION);
+  return new Map(
+    ROOT_TYPES.flatMap((root): [string, string][] => {
+      const own = declared.find(({ operation }) => operation === root.toLowerCase())?.type.name.value;
+      return own || !isComplete ? [[own ?? root, root]] : [];
+    }),
+  );
+}
+
+function reachable(draft: Draft, roots: Map<string, string>): DefinitionNode[] {
+  const implementers = new Map<string, string[]>();
+  for (const node of draft.definitions.filter(isTypeLike)) {
+    for (const { name } of 'interfaces' in node ? (node.interfaces ?? []) : []) {
+      implementers.set(name.value, [...(implementers.get(name.value) ?? []), node.name.value]);
+    }
+  }
+  const reached = new Set(roots.keys());
+  for (const name of reached) {
+    for (const next of [...(draft.types.get(name) ?? []).flatMap(referencedTypes), ...(implementers.get(name) ?? [])])
+      reached.add(next);
+  }
+  return draft.definitions.filter((node) => isTypeLike(node) && reached.has(node.name.value));
+}
+
+/** Takes out what servers publish but composition refuses. The backend still enforces its own `@oneOf`. */
+function composable(definition: DefinitionNode): DefinitionNode {
+  return visit(definition, {
+    Name: () => false,
+    Directive: ({ name }) => (name.value === 'deprecated' ? false : null),
+    InputValueDefinition: {
+      leave: (node) =>
+        node.type.kind === Kind.NON_NULL_TYPE && !node.defaultValue && node.directives?.length
+          ? { ...node, directives: [] }
+          : undefined,
+    },
+  });
+}

@@ -1,0 +1,92 @@
+import {
+  type ASTNode,
+  type DocumentNode,
+  type FieldNode,
+  type FragmentDefinitionNode,
+  Kind,
+  type NameNode,
+  type OperationDefinitionNode,
+  parseType,
+  type SelectionNode,
+  type SelectionSetNode,
+  type VariableDefinitionNode,
+  type VariableNode,
+  visit,
+} from 'graphql';
+
+export function nameNode(value: string): NameNode {
+  return { kind: Kind.NAME, value };
+}
+
+export function variableNode(name: string): VariableNode {
+  return { kind: Kind.VARIABLE, name: nameNode(name) };
+}
+
+export function variableDefinition(name: string, type: string): VariableDefinitionNode {
+  return { kind: Kind.VARIABLE_DEFINITION, variable: variableNode(name), type: parseType(type, { noLocation: true }) };
+}
+
+export function selectionSetOf(selections: readonly SelectionNode[]): SelectionSetNode {
+  return { kind: Kind.SELECTION_SET, selections };
+}
+
+export function fieldNode(name: string, rest: Partial<FieldNode> = {}): FieldNode {
+  return { kind: Kind.FIELD, name: nameNode(name), ...rest };
+}
+
+export function responseKey(field: FieldNode): string {
+  return (field.alias ?? field.name).value;
+}
+
+export function fragmentsOf(document: DocumentNode): Map<string, FragmentDefinitionNode> {
+  return new Map(
+    document.definitions.flatMap((node) =>
+      node.kind === Kind.FRAGMENT_DEFINITION ? [[node.name.value, node] as const] : [],
+    ),
+  );
+}
+
+/** A document with one operation, only the fragments that it reaches, in order of name, and nothing else. */
+export function isolate(
+  operation: OperationDefinitionNode,
+  findFragment: (name: string) => FragmentDefinitionNode | undefined,
+): DocumentNode {
+  const reached = new Set<OperationDefinitionNode | FragmentDefinitionNode>([operation]);
+  for (const node of reached) {
+    visit(node, {
+      FragmentSpread({ name }) {
+        const fragment = findFragment(name.value);
+        if (fragment) reached.add(fragment);
+      },
+    });
+  }
+  const fragments = [...reached].slice(1).sort((a, b) => (String(a.name?.value) < String(b.name?.value) ? -1 : 1));
+  return { kind: Kind.DOCUMENT, definitions: [operation, ...fragments] };
+}
+
+/** The same document without the fragments and variables that an edit has left unused, which a backend would refuse. */
+export function withoutUnused(document: DocumentNode): DocumentNode {
+  const fragments = fragmentsOf(document);
+  const [operation, ...reached] = isolate(operationOf(document), (name) => fragments.get(name)).definitions as [
+    OperationDefinitionNode,
+  ];
+  const used = variablesIn([operation, ...reached]);
+  const variableDefinitions = operation.variableDefinitions?.filter(({ variable }) => used.has(variable.name.value));
+  return { kind: Kind.DOCUMENT, definitions: [{ ...operation, variableDefinitions }, ...reached] };
+}
+
+export function variablesIn(nodes: readonly ASTNode[]): Set<string> {
+  const used = new Set<string>();
+  for (const node of nodes)
+    visit(node, { VariableDefinition: () => false, Variable: ({ name }) => void used.add(name.value) });
+  return used;
+}
+
+/** The operation of a document that is known to hold exactly one. */
+export function operationOf(document: DocumentNode): OperationDefinitionNode {
+  return document.definitions.find((node) => node.kind === Kind.OPERATION_DEFINITION) as OperationDefinitionNode;
+}
+
+export function documentOf(operation: OperationDefinitionNode): DocumentNode {
+  return { kind: Kind.DOCUMENT, definitions: [operation] };
+}

@@ -1,0 +1,114 @@
+import {
+  type DocumentNode,
+  type GraphQLError,
+  type GraphQLInputType,
+  type GraphQLSchema,
+  type OperationTypeNode,
+  print,
+  typeFromAST,
+  validate,
+} from 'graphql';
+import { sha256 } from '../../connectors/disk-cache.js';
+import type { JsonObject } from '../../connectors/json.js';
+import type { ResultError, RunOperation } from '../../connectors/subgraph.js';
+import type { Rule } from '../access/field-rules.js';
+import type { MutationPolicy } from '../access/mutation-policy.js';
+import type { Graph } from '../graph.js';
+import { operationOf } from './ast.js';
+import { coerceVariables, type Variable } from './coerce-variables.js';
+import { exactLiterals, literalValue } from './exact-literals.js';
+import { type Footprint, findFootprint } from './footprint.js';
+
+const MOST_ERRORS = 10;
+
+/** All that can be known of an operation before its variables and its caller are. */
+export interface Operation {
+  id: string;
+  kind: OperationTypeNode;
+  document: DocumentNode;
+  variables: Variable[];
+  /** Literals that travel as variables. */
+  constants: JsonObject;
+  footprint: Footprint;
+  /** What a caller must pass, each with the field or tool that asks for it. */
+  demands: { subject: string; rule: Rule }[];
+  /** Why nobody may run it, if nobody may. */
+  refusal?: string;
+  isDestructive: boolean;
+  /** Planned on first use. */
+  run?: Promise<RunOperation>;
+}
+
+export type Compiled = { operation: Operation; errors?: undefined } | { operation?: undefined; errors: ResultError[] };
+
+export interface Compiler {
+  graph: Graph;
+  rules: Map<string, Set<Rule>>;
+  mutations: MutationPolicy;
+}
+
+/** The same for any two spellings of one operation. */
+export function operationId(document: DocumentNode): string {
+  return sha256(print(document));
+}
+
+export function toErrors(errors: readonly GraphQLError[], code: string): ResultError[] {
+  return errors.map(({ message, locations, extensions }) => ({
+    message,
+    ...(locations && { locations }),
+    extensions: { code, ...extensions },
+  }));
+}
+
+export function validateOperation(
+  written: DocumentNode,
+  schema: GraphQLSchema,
+): ReturnType<typeof exactLiterals> & { errors: readonly GraphQLError[] } {
+  const exact = exactLiterals(written, schema);
+  return { ...exact, errors: validate(schema, exact.document, undefined, { maxErrors: MOST_ERRORS }) };
+}
+
+export function compileOperation(
+  written: DocumentNode,
+  isCurated: boolean,
+  { graph, rules, mutations }: Compiler,
+): Compiled & { causes?: readonly GraphQLError[] } {
+  const { schema } = graph;
+  const kind = operationOf(written).operation;
+  if (!schema.getRootType(kind))
+    return { errors: [{ message: `This graph has no ${kind}s.`, extensions: { code: 'GRAPHQL_VALIDATION_FAILED' } }] };
+  const { document, constants, errors } = validateOperation(written, schema);
+  if (errors.length > 0) return { errors: toErrors(errors, 'GRAPHQL_VALIDATION_FAILED'), causes: errors };
+
+  const all = (operationOf(document).variableDefinitions ?? []).map(
+    ({ variable, type, defaultValue }): Variable => ({
+      name: variable.name.value,
+      type: typeFromAST(schema, type) as GraphQLInputType,
+      defaultValue: defaultValue && literalValue(defaultValue),
+    }),
+  );
+  const isConstant = ({ name }: Variable): boolean => Object.hasOwn(constants, name);
+  const literals = coerceVariables(all.filter(isConstant), constants);
+  if (literals.errors.length > 0) return { errors: literals.errors };
+
+  const footprint = findFootprint(document, schema, graph);
+  // Some APIs group their writes under a namespace field: `mutation { users { delete(id: 1) } }`.
+  const acts = (coordinate: string): boolean =>
+    coordinate.startsWith('Mutation.') || (kind === 'mutation' && footprint.withArguments.includes(coordinate));
+  const actions = footprint.fields.filter(acts);
+  return {
+    operation: {
+      id: operationId(written),
+      kind,
+      document,
+      variables: all.filter((variable) => !isConstant(variable)),
+      constants: literals.values,
+      footprint,
+      demands: footprint.fields.flatMap((subject) =>
+        [...(rules.get(subject) ?? [])].map((rule) => ({ subject, rule })),
+      ),
+      refusal: actions.map((action) => mutations.refusal(action, isCurated)).find(Boolean),
+      isDestructive: actions.some(mutations.isDestructive),
+    },
+  };
+}

@@ -1,0 +1,88 @@
+import { type DocumentNode, GraphQLError, type GraphQLSchema } from 'graphql';
+import { LRUCache } from 'lru-cache';
+import type { Config } from '../../config/schema.js';
+import type { Caller } from '../../connectors/call-context.js';
+import { operationOf } from './ast.js';
+import {
+  type Compiled,
+  type Compiler,
+  compileOperation,
+  type Operation,
+  operationId,
+  toErrors,
+  validateOperation,
+} from './compile-operation.js';
+import { checkSize, parseOperation } from './parse-operation.js';
+
+const MOST_OPERATIONS = 500;
+// A parsed and planned operation takes roughly a hundred times the memory of its text.
+const MOST_CHARACTERS = 500_000;
+
+export interface OperationRegistry {
+  /** For an operation that the config's author wrote (`isCurated`), or that weft made. It has no size limits. */
+  compile(document: DocumentNode, isCurated: boolean): ReturnType<typeof compileOperation>;
+  /** Lets callers send this curated operation as text, whatever `tools.discovery` says, and by any of these ids. */
+  allow(operation: Operation, ids: readonly string[]): void;
+  persisted(id: string): Operation | undefined;
+  /** For a caller's text. `isGenerated` is for text that a generated tool has built around the caller's selection. */
+  resolve(request: { text: string; operationName?: string; caller: Caller; isGenerated?: boolean }): Compiled;
+}
+
+/** Parses and validates each distinct operation once, and decides which may be asked for at all. */
+export function createOperationRegistry(
+  compiler: Compiler,
+  config: Config,
+  viewFor: (caller: Caller) => GraphQLSchema,
+): OperationRegistry {
+  const allowed = new Map<string, Operation>();
+  const persisted = new Map<string, Operation>();
+  const recent = new LRUCache<string, Operation>({
+    max: MOST_OPERATIONS,
+    maxSize: MOST_CHARACTERS,
+    sizeCalculation: (_, key) => key.length,
+  });
+  const refuse = (message: string): Compiled => ({ errors: [{ message, extensions: { code: 'FORBIDDEN' } }] });
+
+  function compileText(document: DocumentNode, caller: Caller, isGenerated: boolean): Compiled {
+    const curated = allowed.size > 0 && !isGenerated ? allowed.get(operationId(document)) : undefined;
+    if (curated) return { operation: curated };
+    if (!config.tools.discovery && !isGenerated)
+      return refuse('Only curated operations run here (tools.discovery is off).');
+    const kind = operationOf(document).operation;
+    if (kind === 'subscription') return refuse('A subscription runs only as a curated tool.');
+    checkSize(document, config.limits);
+    const compiled = compileOperation(document, false, compiler);
+    if (!compiled.causes) return compiled;
+    // The errors are made again from the caller's view, so that they suggest nothing that the caller may not see.
+    const view = viewFor(caller);
+    const { errors } = validateOperation(document, view);
+    if (errors.length > 0 && view.getRootType(kind)) return { errors: toErrors(errors, 'GRAPHQL_VALIDATION_FAILED') };
+    return refuse(compiler.mutations.refusal('Mutation.*', false) ?? `You may not run this ${kind}.`);
+  }
+
+  return {
+    compile: (document, isCurated) => compileOperation(document, isCurated, compiler),
+    allow(operation, ids) {
+      if (!allowed.has(operation.id)) allowed.set(operation.id, operation);
+      for (const id of ids) persisted.set(id, operation);
+    },
+    persisted: (id) => persisted.get(id),
+    resolve({ text, operationName, caller, isGenerated = false }) {
+      const key = `${Number(isGenerated)}${JSON.stringify(operationName ?? '')}${text}`;
+      const known = recent.get(key);
+      if (known) return { operation: known };
+      try {
+        const compiled = compileText(parseOperation(text, operationName, config.limits), caller, isGenerated);
+        if (compiled.operation) recent.set(key, compiled.operation);
+        return compiled;
+      } catch (error) {
+        if (error instanceof GraphQLError) return { errors: toErrors([error], 'GRAPHQL_PARSE_FAILED') };
+        if (error instanceof RangeError)
+          return {
+            errors: [{ message: 'The operation is nested too deeply (limits.depth).', extensions: { code: 'LIMIT' } }],
+          };
+        throw error;
+      }
+    },
+  };
+}

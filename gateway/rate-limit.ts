@@ -1,0 +1,15 @@
+import type { Limits } from '../config/schema.js';
+import type { Caller } from '../connectors/call-context.js';
+import { sha256 } from '../connectors/disk-cache.js';
+import type { Store } from './cache/store.js';
+
+/** Counts one call against its caller's rate, and says why it is refused when it is past it. */
+export async function checkRate(
+  store: Store,
+  { calls, per, anonymous }: Limits['rate'],
+  caller: Caller,
+): Promise<string | undefined> {
+  const who = caller.id ?? (anonymous ? caller.address : undefined);
+  if (calls === 0 || who === undefined || (await store.count(`rate:${sha256(who)}`, per)) <= calls) return undefined;
+  return `Too many calls: the rate limit is ${calls} in ${per / 1000}s (limits.rate). Wait, then try again.`;
+}

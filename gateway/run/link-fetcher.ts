@@ -1,0 +1,158 @@
+import { type FieldNode, Kind, OperationTypeNode, type VariableDefinitionNode } from 'graphql';
+import type { CallContext } from '../../connectors/call-context.js';
+import { ExactNumber, isJsonObject, type JsonObject, parseNumber, stringifyJson } from '../../connectors/json.js';
+import type { ResultError, Subgraph } from '../../connectors/subgraph.js';
+import type { Link } from '../graph.js';
+import {
+  documentOf,
+  fieldNode,
+  nameNode,
+  selectionSetOf,
+  variableDefinition,
+  variableNode,
+  variablesIn,
+  withoutUnused,
+} from '../operation/ast.js';
+
+// One call's share of a source, so that a long list neither floods the backend nor starves other callers.
+const MOST_IN_FLIGHT = 16;
+const RESULT = '_linked';
+const MATCHED = '_matched';
+
+/** What one key leads to. */
+export interface Linked {
+  /** The values of the link's arguments, in its order. */
+  key: unknown[];
+  value: unknown;
+  /** With paths from `value`. */
+  errors: ResultError[];
+}
+
+/** Fills in `value` and `errors` for distinct keys. */
+export type LinkFetcher = (wanted: Linked[], variables: JsonObject, context: CallContext) => Promise<void>;
+
+export function createLinkFetcher(
+  link: Link,
+  field: FieldNode,
+  source: Pick<Subgraph, 'prepare'>,
+  outer: readonly VariableDefinitionNode[],
+): LinkFetcher {
+  const { match } = link;
+  const names = link.args.map((_, index) => `_key${index}`);
+  let selections = field.selectionSet?.selections;
+  if (match) {
+    selections = [...(selections ?? []), fieldNode(match.field, { alias: nameNode(MATCHED) })];
+    for (const name of match.within.toReversed())
+      selections = [fieldNode(name, { selectionSet: selectionSetOf(selections) })];
+  }
+  const keyArguments = link.args.map(({ name }, index) => ({
+    kind: Kind.ARGUMENT as const,
+    name: nameNode(name),
+    value: variableNode(`_key${index}`),
+  }));
+  const root = fieldNode(link.field, {
+    alias: nameNode(RESULT),
+    arguments: [...keyArguments, ...(field.arguments ?? [])],
+    selectionSet: selections && selectionSetOf(selections),
+  });
+  const variableDefinitions = [
+    ...link.args.map(({ type }, index) => variableDefinition(`_key${index}`, type)),
+    ...outer,
+  ];
+  const document = withoutUnused(
+    documentOf({
+      kind: Kind.OPERATION_DEFINITION,
+      operation: OperationTypeNode.QUERY,
+      variableDefinitions,
+      selectionSet: selectionSetOf([root]),
+    }),
+  );
+  const run = source.prepare(document);
+  const shared = variablesIn([field]);
+
+  function call(key: unknown[], variables: JsonObject, context: CallContext) {
+    const own: JsonObject = {};
+    for (const name of shared) if (Object.hasOwn(variables, name)) own[name] = variables[name];
+    for (const [index, name] of names.entries()) own[name] = asArgument(key[index], link.args[index]?.type ?? '');
+    return run(own, context);
+  }
+
+  if (!match) {
+    return (wanted, variables, context) =>
+      inTurns(wanted, async (linked) => {
+        const { data, errors = [] } = await call(linked.key, variables, context);
+        linked.value = data?.[RESULT] ?? null;
+        linked.errors = errors.map((error) => ({ ...error, path: error.path?.slice(1) }));
+      });
+  }
+
+  return (wanted, variables, context) =>
+    inTurns(chunks(wanted, match.chunk), async (chunk) => {
+      const [first] = chunk as [Linked];
+      const { data, errors = [] } = await call(
+        [chunk.map(({ key }) => key[0]), ...first.key.slice(1)],
+        variables,
+        context,
+      );
+      const list = match.within.reduce(
+        (value, name) => (isJsonObject(value) ? value[name] : undefined),
+        data?.[RESULT],
+      );
+      const byKey = new Map(chunk.map((linked) => [String(linked.key[0]), linked]));
+      const items = Array.isArray(list) ? list : [];
+      const ownerOf = (item: unknown): Linked | undefined =>
+        isJsonObject(item) ? byKey.get(String(item[MATCHED])) : undefined;
+      if (match.many && Array.isArray(list)) for (const linked of chunk) linked.value = [];
+      for (const item of items) {
+        const linked = ownerOf(item);
+        if (!linked) continue;
+        if (match.many) (linked.value as unknown[]).push(item);
+        else if (linked.value === null) linked.value = item;
+        else if (linked.errors.length === 0 && stringifyJson(item) !== stringifyJson(linked.value)) {
+          linked.errors.push({
+            message: `Several results match ${link.type}.${link.name}, and only the first is shown. The link needs many: true.`,
+          });
+        }
+      }
+      for (const error of errors) {
+        const [index, ...path] = error.path?.slice(1 + match.within.length) ?? [];
+        const owner = ownerOf(items[Number(index)]);
+        (owner ?? first).errors.push({ ...error, path: owner && !match.many ? path : [] });
+      }
+    });
+}
+
+/** Keys can share a call only when their other arguments are equal. */
+function chunks(wanted: Linked[], size: number): Linked[][] {
+  const open = new Map<string, Linked[]>();
+  const all: Linked[][] = [];
+  for (const linked of wanted) {
+    const others = stringifyJson(linked.key.slice(1));
+    let chunk = open.get(others);
+    if (!chunk || chunk.length === size) {
+      chunk = [];
+      open.set(others, chunk);
+      all.push(chunk);
+    }
+    chunk.push(linked);
+  }
+  return all;
+}
+
+async function inTurns<Item>(items: Item[], work: (item: Item) => Promise<void>): Promise<void> {
+  const queue = items.values();
+  const worker = async (): Promise<void> => {
+    for (const item of queue) await work(item);
+  };
+  await Promise.all(items.slice(0, MOST_IN_FLIGHT).map(worker));
+}
+
+/** Two services often spell one id differently: as a number in one, and as text in the other. */
+function asArgument(value: unknown, type: string): unknown {
+  if (Array.isArray(value)) return value.map((item) => asArgument(item, type.replace(/^\[/, '')));
+  if (type.startsWith('[')) return [asArgument(value, type.slice(1))];
+  if (/^(String|ID)\b/.test(type) && (typeof value === 'number' || value instanceof ExactNumber)) return String(value);
+  if (/^(Int|Float)\b/.test(type) && typeof value === 'string' && /^-?(0|[1-9]\d*)(\.\d+)?$/.test(value))
+    return parseNumber(value);
+  return value;
+}

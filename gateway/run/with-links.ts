@@ -1,0 +1,123 @@
+import {
+  type DocumentNode,
+  type FieldNode,
+  GraphQLIncludeDirective,
+  type GraphQLSchema,
+  GraphQLSkipDirective,
+  getDirectiveValues,
+  Kind,
+  type SelectionNode,
+  type SelectionSetNode,
+} from 'graphql';
+import { isJsonObject, type JsonObject } from '../../connectors/json.js';
+import type { RunOperation, Subgraph } from '../../connectors/subgraph.js';
+import type { Link } from '../graph.js';
+import { documentOf, operationOf, responseKey, selectionSetOf, variablesIn, withoutUnused } from '../operation/ast.js';
+import { createLinkFetcher } from './link-fetcher.js';
+import { extractSites, fillSites } from './link-sites.js';
+
+type Preparer = Pick<Subgraph, 'prepare'>;
+
+export interface LinkedSource {
+  source: Preparer;
+  /** The links that lead to this source. */
+  links: Link[];
+  schema: GraphQLSchema;
+  /** Whether the source itself has this type, rather than a stub that only carries links. */
+  defines(type: string): boolean;
+}
+
+/** Answers the planner's fetches for a source, including the link fields that the supergraph says it has. */
+export function withLinks({ source, links, schema, defines }: LinkedSource): (document: DocumentNode) => RunOperation {
+  const byCoordinate = new Map(links.map((link) => [`${link.type}.${link.name}`, link]));
+  return (document) => {
+    const operation = operationOf(document);
+    const { selectionSet, sites } = extractSites(
+      operation.selectionSet,
+      schema.getRootType(operation.operation)?.name ?? '',
+      {
+        schema,
+        links: byCoordinate,
+        createFetcher: (link, field) => createLinkFetcher(link, field, source, operation.variableDefinitions ?? []),
+      },
+    );
+    if (sites.length === 0) return source.prepare(document);
+
+    const prepare = (selections: SelectionSetNode): RunOperation => {
+      const run = source.prepare(withoutUnused(documentOf({ ...operation, selectionSet: selections })));
+      const used = variablesIn([selections]);
+      return (variables, context) =>
+        run(Object.fromEntries(Object.entries(variables).filter(([name]) => used.has(name))), context);
+    };
+    const [first] = selectionSet.selections;
+    const isEntityFetch = first?.kind === Kind.FIELD && first.name.value === '_entities';
+    const fetchParents = isEntityFetch ? entityFetch(first, defines, prepare) : prepare(selectionSet);
+    return async (variables, context) => {
+      const { data, errors = [] } = await fetchParents(variables, context);
+      await fillSites(sites, [{ value: data, path: [] }], { variables, context, errors });
+      return errors.length > 0 ? { data, errors } : { data };
+    };
+  };
+}
+
+/** A stub's fields all came with the request, so only the entities that the source really has are sent to it. */
+function entityFetch(
+  entities: FieldNode,
+  defines: (type: string) => boolean,
+  prepare: (selections: SelectionSetNode) => RunOperation,
+): RunOperation {
+  const selections = entities.selectionSet?.selections ?? [];
+  const own = selections.filter(
+    (node) => node.kind === Kind.INLINE_FRAGMENT && defines(node.typeCondition?.name.value ?? ''),
+  );
+  const fetchOwn =
+    own.length > 0 ? prepare(selectionSetOf([{ ...entities, selectionSet: selectionSetOf(own) }])) : undefined;
+  return async (variables, context) => {
+    const all = variables.representations as JsonObject[];
+    const isOwn = (entity: JsonObject): boolean => defines(String(entity.__typename));
+    const positions = fetchOwn ? all.flatMap((entity, index) => (isOwn(entity) ? [index] : [])) : [];
+    const answer =
+      positions.length > 0
+        ? await fetchOwn?.({ ...variables, representations: all.filter(isOwn) }, context)
+        : undefined;
+    const fetched = ((answer?.data?._entities ?? []) as unknown[]).values();
+    const _entities = all.map((entity) =>
+      fetchOwn && isOwn(entity) ? (fetched.next().value ?? null) : project(selections, entity, variables),
+    );
+    const errors = answer?.errors?.map((error) => ({
+      ...error,
+      path: error.path?.map((step, depth) => (depth === 1 ? (positions[Number(step)] ?? step) : step)),
+    }));
+    return { data: { _entities }, errors };
+  };
+}
+
+function project(
+  selections: readonly SelectionNode[],
+  value: unknown,
+  variables: JsonObject,
+  into: JsonObject = {},
+): unknown {
+  if (Array.isArray(value)) return value.map((item) => project(selections, item, variables));
+  if (!isJsonObject(value)) return null;
+  for (const node of selections) {
+    if (node.directives?.length && isSkipped(node, variables)) continue;
+    if (node.kind === Kind.FIELD) {
+      const inner = value[node.name.value];
+      into[responseKey(node)] = node.selectionSet ? project(node.selectionSet.selections, inner, variables) : inner;
+    } else if (
+      node.kind === Kind.INLINE_FRAGMENT &&
+      (!node.typeCondition || node.typeCondition.name.value === value.__typename)
+    ) {
+      project(node.selectionSet.selections, value, variables, into);
+    }
+  }
+  return into;
+}
+
+function isSkipped(node: SelectionNode, variables: JsonObject): boolean {
+  return (
+    getDirectiveValues(GraphQLSkipDirective, node, variables)?.if === true ||
+    getDirectiveValues(GraphQLIncludeDirective, node, variables)?.if === false
+  );
+}

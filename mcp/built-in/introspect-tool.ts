@@ -1,0 +1,24 @@
+import { introspect } from '../schema-text/introspect.js';
+import type { Tool, Workshop } from '../tool.js';
+import { builtInTool } from './built-in-tool.js';
+
+export function introspectTool({ config, gateway }: Workshop): Tool {
+  return builtInTool<{ names: string[]; depth?: number }>(
+    {
+      name: 'introspect',
+      description: 'Show the SDL of types or fields, when search did not show enough.',
+      inputSchema: {
+        type: 'object',
+        properties: {
+          names: { type: 'array', items: { type: 'string' }, description: 'Type or Type.field' },
+          depth: { type: 'integer', description: 'Levels of related types (default 1)' },
+        },
+        required: ['names'],
+      },
+      annotations: { readOnlyHint: true },
+    },
+    config.tools,
+    (request, { caller }) =>
+      introspect(gateway.viewFor(caller), { ...request, maxTokens: config.tools.maxResultTokens }),
+  );
+}

@@ -1,0 +1,99 @@
+import {
+  type Tool as ListedTool,
+  ProtocolError,
+  ProtocolErrorCode,
+  type RequestId,
+  Server,
+} from '@modelcontextprotocol/server';
+import { messageOf } from '../config/problem.js';
+import { didYouMean } from '../config/suggest.js';
+import { VERSION } from '../config/version.js';
+import type { Caller } from '../connectors/call-context.js';
+import { isJsonObject, type JsonObject } from '../connectors/json.js';
+import { fromJsonText } from '../gateway/operation/coerce-variables.js';
+import { renderPrompt } from './prompts.js';
+import { clip } from './schema-text/brief.js';
+import type { ToolContext, ToolResult } from './tool.js';
+import type { Toolbox } from './toolbox.js';
+
+/** One caller's access to the tools, for one request. */
+export interface Session {
+  caller: Caller;
+  toolbox: Toolbox;
+  call(
+    name: string,
+    args: JsonObject,
+    options: Pick<ToolContext, 'signal' | 'onProgress'> & { traceparent?: unknown },
+  ): Promise<ToolResult>;
+}
+
+/** The SDK's server over a toolbox. It keeps no state, so one instance can answer any number of callers. */
+export function createServer(toolbox: Partial<Toolbox>, sessionFor: (id: RequestId) => Session): Server {
+  const server = new Server(
+    { name: 'weft', version: VERSION },
+    {
+      capabilities: { tools: { listChanged: true }, ...(toolbox.prompts && { prompts: { listChanged: true } }) },
+      instructions: toolbox.instructions,
+    },
+  );
+
+  server.setRequestHandler('tools/list', (_, { mcpReq }) => {
+    const session = sessionFor(mcpReq.id);
+    return { tools: session.toolbox.list(session.caller) as ListedTool[] };
+  });
+
+  server.setRequestHandler('tools/call', ({ params }, { mcpReq }) => {
+    const session = sessionFor(mcpReq.id);
+    if (!session.toolbox.tools.has(params.name)) throw unknownTool(params.name, session);
+    const progressToken = mcpReq._meta?.progressToken;
+    const onProgress: ToolContext['onProgress'] =
+      progressToken === undefined
+        ? undefined
+        : (progress, total, message) =>
+            void mcpReq
+              .notify({ method: 'notifications/progress', params: { progressToken, progress, total, message } })
+              .catch(() => {});
+    return session.call(params.name, params.arguments ?? {}, {
+      signal: mcpReq.signal,
+      onProgress,
+      traceparent: mcpReq._meta?.traceparent,
+    });
+  });
+
+  if (!toolbox.prompts) return server;
+  server.setRequestHandler('prompts/list', (_, { mcpReq }) => ({
+    prompts: (sessionFor(mcpReq.id).toolbox.prompts ?? []).map(({ template: _, ...prompt }) => prompt),
+  }));
+  server.setRequestHandler('prompts/get', ({ params }, { mcpReq }) => {
+    const prompts = sessionFor(mcpReq.id).toolbox.prompts ?? [];
+    const prompt = prompts.find(({ name }) => name === params.name);
+    try {
+      if (!prompt)
+        throw new Error(
+          `There is no prompt "${clip(params.name, 80)}".${didYouMean(
+            params.name,
+            prompts.map(({ name }) => name),
+          )}`,
+        );
+      const text = renderPrompt(prompt, params.arguments ?? {});
+      return { description: prompt.description, messages: [{ role: 'user', content: { type: 'text', text } }] };
+    } catch (error) {
+      throw new ProtocolError(ProtocolErrorCode.InvalidParams, messageOf(error));
+    }
+  });
+  return server;
+}
+
+export function unknownTool(name: string, { toolbox, caller }: Pick<Session, 'toolbox' | 'caller'>): ProtocolError {
+  const hint = didYouMean(
+    name,
+    toolbox.list(caller).map((tool) => tool.name),
+  );
+  return new ProtocolError(ProtocolErrorCode.InvalidParams, `Unknown tool "${clip(name, 80)}".${hint}`);
+}
+
+/** Hosts pass on `arguments` as the model wrote them, null or JSON text included, which the SDK would refuse. */
+export function mendArguments(message: unknown): void {
+  if (!isJsonObject(message) || message.method !== 'tools/call' || !isJsonObject(message.params)) return;
+  message.params.arguments = fromJsonText(message.params.arguments || {}, '{');
+}

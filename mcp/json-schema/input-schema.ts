@@ -1,0 +1,144 @@
+import {
+  type GraphQLInputObjectType,
+  type GraphQLInputType,
+  type GraphQLScalarType,
+  getNamedType,
+  getNullableType,
+  isEnumType,
+  isInputObjectType,
+  isListType,
+  isNonNullType,
+} from 'graphql';
+import type { ToolsConfig } from '../../config/tools-schema.js';
+import { ExactNumber } from '../../connectors/json.js';
+import { listedValues } from '../../connectors/listed-values.js';
+import { legalName } from '../legal-name.js';
+import { brief } from '../schema-text/brief.js';
+import type { JsonSchema, ObjectSchema } from '../tool.js';
+
+// Input types can nest without end. They are inlined as deep as fits in this many properties.
+const MOST_PROPERTIES = 100;
+const DEEPEST = 4;
+const LONGEST_NESTED_DESCRIPTION = 200;
+
+const UPLOAD: ObjectSchema = {
+  type: 'object',
+  properties: { filename: { type: 'string' }, contentType: { type: 'string' }, base64: { type: 'string' } },
+  required: ['filename', 'contentType', 'base64'],
+};
+const SCALARS: Record<string, JsonSchema> = {
+  Int: { type: 'integer' },
+  BigInt: { type: 'integer' },
+  Long: { type: 'integer' },
+  Float: { type: 'number' },
+  Boolean: { type: 'boolean' },
+  String: { type: 'string' },
+  ID: { type: 'string' },
+  Upload: UPLOAD,
+};
+
+export interface Property {
+  name: string;
+  type: GraphQLInputType;
+  description?: string | null;
+  defaultValue?: unknown;
+}
+
+type Dialect = Pick<ToolsConfig, 'profile' | 'scalars'>;
+
+export function isFreeForm({ name }: GraphQLScalarType, { scalars }: Dialect): boolean {
+  return (
+    !Object.hasOwn(scalars, name) &&
+    /json|^(any|map|object|dict|generic)(scalar|type)?$/i.test(name) &&
+    !/string/i.test(name)
+  );
+}
+
+/** Arguments in the plain subset of JSON Schema that every host takes: no references and no alternatives. */
+export function inputSchema(properties: readonly Property[], dialect: Dialect): ObjectSchema {
+  let depth = DEEPEST;
+  while (depth > 1 && countProperties(properties, depth, []) > MOST_PROPERTIES) depth--;
+
+  function objectOf(members: readonly Property[], path: GraphQLInputObjectType[]): ObjectSchema {
+    const entries = members.map((member): [string, JsonSchema] => {
+      const { text, values } = listedValues(member.description);
+      const schema = nodeOf(member.type, path, values);
+      const description = [path.length > 0 ? brief(text, LONGEST_NESTED_DESCRIPTION) : text.trim(), schema.description]
+        .filter(Boolean)
+        .join(' ');
+      const hasDefault =
+        member.defaultValue !== undefined &&
+        member.defaultValue !== null &&
+        !(member.defaultValue instanceof ExactNumber);
+      return [
+        legalName(member.name),
+        { ...schema, ...(description && { description }), ...(hasDefault && { default: member.defaultValue }) },
+      ];
+    });
+    const required = members
+      .filter(({ type, defaultValue }) => isNonNullType(type) && defaultValue === undefined)
+      .map(({ name }) => legalName(name));
+    return { type: 'object', properties: Object.fromEntries(entries), ...(required.length > 0 && { required }) };
+  }
+
+  function nodeOf(declared: GraphQLInputType, path: GraphQLInputObjectType[], values?: unknown[]): JsonSchema {
+    const type = getNullableType(declared);
+    if (isListType(type)) return { type: 'array', items: nodeOf(type.ofType, path, values) };
+    if (isEnumType(type)) return { type: 'string', enum: type.getValues().map(({ name }) => name) };
+    if (isInputObjectType(type)) {
+      const isCut = path.length >= depth || path.includes(type);
+      return isCut
+        ? { type: 'object', description: `A ${type.name}.` }
+        : objectOf(Object.values(type.getFields()), [...path, type]);
+    }
+    if (Object.hasOwn(dialect.scalars, type.name)) return { ...dialect.scalars[type.name] };
+    if (isFreeForm(type, dialect)) return { type: 'object' };
+    const schema = Object.hasOwn(SCALARS, type.name)
+      ? SCALARS[type.name]
+      : { type: 'string', description: `(${type.name})` };
+    const kind = schema?.type === 'integer' ? 'number' : schema?.type;
+    return values?.every((value) => typeof value === kind) ? { ...schema, enum: values } : { ...schema };
+  }
+
+  return inProfile(objectOf(properties, []), dialect.profile);
+}
+
+/** Stops counting once it is past the bound, so that it is cheap on any type. */
+function countProperties(members: readonly Property[], depth: number, path: GraphQLInputObjectType[]): number {
+  let count = members.length;
+  for (const member of members) {
+    const type = getNamedType(member.type);
+    if (count > MOST_PROPERTIES) break;
+    if (isInputObjectType(type) && path.length < depth && !path.includes(type))
+      count += countProperties(Object.values(type.getFields()), depth, [...path, type]);
+  }
+  return count;
+}
+
+export function inProfile(schema: ObjectSchema, profile: Dialect['profile']): ObjectSchema {
+  return profile === 'openai-strict' ? (strict(schema) as ObjectSchema) : schema;
+}
+
+/** OpenAI's strict mode: every property is required, so null stands for "left out", and no object is open. */
+function strict({ default: _, ...schema }: JsonSchema): JsonSchema {
+  if (schema.type === 'array') return { ...schema, items: strict(schema.items as JsonSchema) };
+  if (schema.type !== 'object') return schema;
+  if (!schema.properties)
+    return { type: 'string', description: `${schema.description ?? ''} Written as JSON text.`.trim() };
+  const { properties, required = [] } = schema as ObjectSchema;
+  const entries = Object.entries(properties).map(([name, property]) => {
+    const node = strict(property);
+    const orNull = {
+      ...node,
+      type: [node.type, 'null'],
+      ...(Array.isArray(node.enum) && { enum: [...node.enum, null] }),
+    };
+    return [name, required.includes(name) ? node : orNull];
+  });
+  return {
+    ...schema,
+    properties: Object.fromEntries(entries),
+    required: Object.keys(properties),
+    additionalProperties: false,
+  };
+}

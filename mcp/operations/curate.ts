@@ -1,0 +1,118 @@
+import {
+  GraphQLError,
+  type GraphQLSchema,
+  getNamedType,
+  isInputObjectType,
+  isObjectType,
+  TypeInfo,
+  visit,
+  visitWithTypeInfo,
+} from 'graphql';
+import { ConfigError, type Problem } from '../../config/problem.js';
+import { describeValues, listedValues } from '../../connectors/listed-values.js';
+import type { Gateway } from '../../gateway/gateway.js';
+import { operationOf } from '../../gateway/operation/ast.js';
+import type { Operation } from '../../gateway/operation/compile-operation.js';
+import { leadingText } from './leading-text.js';
+import type { WrittenOperation } from './read-operations.js';
+import { type TakenDirectives, takeDirectives } from './take-directives.js';
+
+/** A written operation that is valid for the graph, with all that its tools are made from. */
+export interface Curated extends Omit<TakenDirectives, 'document'> {
+  name: string;
+  where: string;
+  operation: Operation;
+  description: string;
+  variableDescriptions: Map<string, string>;
+  persistedIds: string[];
+}
+
+/** Throws a `ConfigError` that says why the operation is skipped. */
+export function curate(written: WrittenOperation, gateway: Gateway, foreignDirectives: readonly string[]): Curated {
+  const { name, where, persistedId } = written;
+  const skip = (errors: readonly { message: string }[]): never => {
+    throw new ConfigError(
+      errors.map((error): Problem => {
+        // A manifest's body has lines of its own, which are not the file's.
+        const place =
+          error instanceof GraphQLError &&
+          persistedId === undefined &&
+          error.locations?.[0] &&
+          `${error.source?.name}:${error.locations[0].line}`;
+        return { severity: 'error', where: place || where, message: `${name} is skipped: ${error.message}` };
+      }),
+    );
+  };
+  let taken: TakenDirectives;
+  try {
+    taken = takeDirectives(written.document, foreignDirectives);
+  } catch (error) {
+    return skip([error as Error]);
+  }
+  const { document, ...directives } = taken;
+  const { operation, errors, causes } = gateway.operations.compile(document, true);
+  if (!operation) return skip(causes ?? errors);
+  if (operation.kind === 'subscription' && !operation.footprint.soleSource) {
+    const sources = operation.footprint.sources.join(' and ');
+    skip([
+      {
+        message: `a subscription must stay within one source and follow no link, as the gateway cannot join events. This one uses ${sources}.`,
+      },
+    ]);
+  }
+
+  const { schema } = gateway.graph;
+  const node = operationOf(written.document);
+  const variableDescriptions = describeFromSchema(operation, schema);
+  for (const definition of node.variableDefinitions ?? []) {
+    const variable = definition.variable.name.value;
+    const text = leadingText(definition);
+    const { values } = listedValues(variableDescriptions.get(variable));
+    if (text) variableDescriptions.set(variable, values ? describeValues(text, values) : text);
+  }
+  const description = leadingText(node) ?? written.description ?? describeRoots(operation, schema);
+  return {
+    ...directives,
+    name,
+    where,
+    operation,
+    description,
+    variableDescriptions,
+    persistedIds: persistedId === undefined ? [] : [persistedId],
+  };
+}
+
+function describeRoots({ footprint }: Operation, schema: GraphQLSchema): string {
+  const descriptions = footprint.rootFields.map((coordinate) => {
+    const [root = '', field = ''] = coordinate.split('.');
+    const type = schema.getType(root);
+    return isObjectType(type) ? type.getFields()[field]?.description : undefined;
+  });
+  return descriptions.filter(Boolean).join('\n');
+}
+
+/** Each variable is described by the first argument or input field that it is given to. */
+function describeFromSchema({ document }: Operation, schema: GraphQLSchema): Map<string, string> {
+  const descriptions = new Map<string, string>();
+  const typeInfo = new TypeInfo(schema);
+  const inputFields: (string | null | undefined)[] = [];
+  visit(
+    document,
+    visitWithTypeInfo(typeInfo, {
+      VariableDefinition: () => false,
+      Directive: () => false,
+      ObjectField: {
+        enter({ name }) {
+          const parent = getNamedType(typeInfo.getParentInputType());
+          inputFields.push(isInputObjectType(parent) ? parent.getFields()[name.value]?.description : undefined);
+        },
+        leave: () => void inputFields.pop(),
+      },
+      Variable({ name }) {
+        const text = inputFields.length > 0 ? inputFields.at(-1) : typeInfo.getArgument()?.description;
+        if (text && !descriptions.has(name.value)) descriptions.set(name.value, text);
+      },
+    }),
+  );
+  return descriptions;
+}

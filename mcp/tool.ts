@@ -1,0 +1,68 @@
+import type { Config } from '../config/schema.js';
+import type { CallContext } from '../connectors/call-context.js';
+import type { JsonObject } from '../connectors/json.js';
+import type { Gateway } from '../gateway/gateway.js';
+import type { Operation } from '../gateway/operation/compile-operation.js';
+import type { Budget } from './budget/budget.js';
+
+export type JsonSchema = { [keyword: string]: unknown };
+export type ObjectSchema = { type: 'object'; properties: Record<string, JsonSchema>; required?: string[] } & JsonSchema;
+
+/** A tool as `tools/list` shows it. */
+export interface ToolDefinition {
+  name: string;
+  description: string;
+  inputSchema: ObjectSchema;
+  outputSchema?: ObjectSchema;
+  annotations?: { title?: string; readOnlyHint?: boolean; destructiveHint?: boolean; idempotentHint?: boolean };
+  _meta?: JsonObject;
+}
+
+/** A tool's answer as MCP carries it. */
+export type ToolResult = {
+  content: { type: 'text'; text: string }[];
+  isError?: boolean;
+  structuredContent?: JsonObject;
+  _meta?: JsonObject;
+};
+
+export interface ToolOutput {
+  text: string;
+  /** The text's count, when it is already known. */
+  tokens?: number;
+  isError: boolean;
+  structured?: JsonObject;
+  meta?: JsonObject;
+}
+
+export interface ToolContext extends CallContext {
+  onProgress?(progress: number, total: number, message: string): void;
+}
+
+/** One use of a plugin's directive in a curated operation. */
+export interface DirectiveUse {
+  name: string;
+  arguments: JsonObject;
+  /** The response keys that lead to the field that carries it. Empty on the operation itself. */
+  path: string[];
+}
+
+export interface Tool extends Pick<Operation, 'demands'> {
+  definition: ToolDefinition;
+  origin: 'built-in' | 'curated' | 'generated' | 'app';
+  /** Left out of the list; `search` finds it. */
+  deferred?: boolean;
+  /** The root fields that it runs. */
+  fields: string[];
+  /** Absent when the operation is made for each call. */
+  operation?: Operation;
+  directives?: DirectiveUse[];
+  run(args: JsonObject, context: ToolContext): Promise<ToolOutput>;
+}
+
+/** What tools are built from. */
+export interface Workshop {
+  config: Config;
+  gateway: Gateway;
+  budget: Budget;
+}

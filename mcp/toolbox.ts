@@ -1,0 +1,217 @@
+import { existsSync, statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { globMatcher } from '../config/glob.js';
+import type { Problem } from '../config/problem.js';
+import type { Config } from '../config/schema.js';
+import { didYouMean } from '../config/suggest.js';
+import type { Caller } from '../connectors/call-context.js';
+import { authorize } from '../gateway/access/authorize.js';
+import { executeTool } from './built-in/execute-tool.js';
+import { introspectTool } from './built-in/introspect-tool.js';
+import { moreTool } from './built-in/more-tool.js';
+import { searchTool } from './built-in/search-tool.js';
+import { instructionsFor } from './instructions.js';
+import { legalName } from './legal-name.js';
+import { readOperations, type WrittenOperation } from './operations/read-operations.js';
+import { type Prompt, readPrompts } from './prompts.js';
+import { type RunTool, runToolWith, type ToolHooks } from './run-tool.js';
+import { buildSearch, type Search } from './search/search.js';
+import type { Tool, ToolDefinition, Workshop } from './tool.js';
+import { type CuratedTool, curatedTools } from './tools/curated-tools.js';
+import { generatedTools } from './tools/generated-tools.js';
+
+// Several hosts refuse, or silently drop, the tools past this many.
+const MOST_LISTED = 128;
+
+/** All that a graph offers to agents. */
+export interface Toolbox {
+  tools: Map<string, Tool>;
+  curated: CuratedTool[];
+  /** Every operation that was read, valid or not. */
+  written: WrittenOperation[];
+  prompts?: Prompt[];
+  instructions: string;
+  problems: Problem[];
+  list(caller: Caller): ToolDefinition[];
+  run: RunTool;
+  /** Builds the search index, which the first search would otherwise wait for. */
+  warm(): Promise<unknown>;
+}
+
+export interface ToolboxOptions {
+  hooks: ToolHooks;
+  /** Is told of every file and folder that the toolbox was made from. */
+  watch(path: string): void;
+}
+
+export async function createToolbox(workshop: Workshop, { hooks, watch }: ToolboxOptions): Promise<Toolbox> {
+  const { config, gateway } = workshop;
+  const tools = new Map<string, Tool>();
+  const run = runToolWith(hooks, workshop);
+  const mayUse = (tool: Tool | undefined, caller: Caller): boolean => tool !== undefined && !authorize(tool, caller);
+
+  const defaultFolder = resolve(config.dir, 'operations');
+  if (config.file) watch(defaultFolder);
+  const paths =
+    config.operations?.map((path) => resolve(config.dir, path)) ??
+    (config.file && existsSync(defaultFolder) ? [defaultFolder] : []);
+  const written = await readOperations(paths, watch);
+  const curated = await curatedTools(written.operations, Object.keys(hooks.directives), workshop);
+  const problems = [...written.problems, ...curated.problems];
+
+  let index: Promise<Search> | undefined;
+  const warm = (): Promise<Search> => {
+    index ??= buildSearch(
+      gateway.graph,
+      [...tools.values()].filter((tool) => tool.origin === 'curated' || tool.deferred).map(searchable),
+    );
+    return index;
+  };
+  const { discovery, auto, mutations, defer } = config.tools;
+  const isDeferred = globMatcher(defer);
+  const defersWrite = curated.tools.some(
+    (tool) => tool.operation?.kind === 'mutation' && (tool.deferred ?? isDeferred(tool.definition.name)),
+  );
+  const builtIn = [
+    searchTool(workshop, warm, (name, caller) => mayUse(tools.get(name), caller)),
+    introspectTool(workshop),
+    executeTool(workshop, {
+      mayWrite: defersWrite || (mutations !== 'none' && mutations !== 'curated'),
+      callDeferred: (name, args, context) =>
+        tools.get(name)?.deferred ? run(tools.get(name) as Tool, args, context) : undefined,
+    }),
+  ].filter(() => discovery);
+
+  for (const tool of [
+    ...builtIn,
+    moreTool(workshop),
+    ...curated.tools,
+    ...(auto ? generatedTools(auto, workshop) : []),
+  ]) {
+    let name = legalName(hooks.toolName(tool.definition.name));
+    // A backend's field may well be called "search"; a curated tool's author can pick another name.
+    while (tool.origin === 'generated' && tools.has(name))
+      name = legalName(`${tool.fields[0]?.split('.')[0]?.toLowerCase()}_${name}`);
+    if (tools.has(name)) {
+      problems.push({
+        severity: 'error',
+        where: (tool as CuratedTool).where,
+        message: `${name} is skipped: it is a duplicate of another tool's name. Give it its own with @tool(name:).`,
+      });
+      continue;
+    }
+    tool.definition.name = name;
+    tool.deferred = discovery && tool.origin !== 'built-in' && (tool.deferred ?? isDeferred(name));
+    tools.set(name, tool);
+  }
+  problems.push(...applyToolScopes(tools, config), ...checkDefined(tools, curated.tools, config));
+  const transformed = new Map(
+    (await hooks.transformTools([...tools.values()].map(({ definition }) => definition))).map((definition) => [
+      definition.name,
+      definition,
+    ]),
+  );
+  for (const [name, tool] of tools) {
+    tool.definition = transformed.get(name) ?? tool.definition;
+    if (!transformed.has(name)) tools.delete(name);
+  }
+
+  const kept = curated.tools.filter((tool) => tools.get(tool.definition.name) === tool);
+  for (const { curated: source, demands } of kept.filter(({ isPlain }) => isPlain))
+    gateway.operations.allow({ ...source.operation, demands }, source.persistedIds);
+  const listed = [...tools.values()].filter(({ deferred }) => !deferred);
+  if (listed.length > MOST_LISTED) {
+    problems.push({
+      severity: 'warning',
+      message: `${listed.length} tools are listed, and some hosts take no more than ${MOST_LISTED}. Use tools.defer, or narrow tools.auto.`,
+    });
+  }
+
+  const prompts = await loadPrompts(config, watch);
+  return {
+    tools,
+    curated: kept,
+    written: written.operations,
+    prompts: prompts.prompts,
+    instructions: instructionsFor(gateway.graph, config),
+    problems: [...problems, ...prompts.problems],
+    list: (caller) => listed.filter((tool) => mayUse(tool, caller)).map(({ definition }) => definition),
+    run,
+    warm: async () => discovery && warm(),
+  };
+}
+
+function searchable({ definition: { name, description, inputSchema }, fields, deferred = false, operation }: Tool) {
+  const parameters = Object.entries(inputSchema.properties).map(([property, { type }]) => {
+    const variable = operation?.variables.find((candidate) => candidate.name === property);
+    return `${property}: ${variable?.type ?? `${type}${inputSchema.required?.includes(property) ? '!' : ''}`}`;
+  });
+  return { name, description, signature: `${name}(${parameters.join(', ')})`, fields, deferred };
+}
+
+/** A pattern of `auth.scopes` with no dot in it names tools. */
+function applyToolScopes(tools: Map<string, Tool>, config: Config): Problem[] {
+  const patterns = Object.entries(config.auth?.scopes ?? {}).filter(([pattern]) => !pattern.includes('.'));
+  return patterns.flatMap(([pattern, scopes]): Problem[] => {
+    const matches = globMatcher([pattern]);
+    const matched = [...tools].filter(([name]) => matches(name));
+    for (const [subject, tool] of matched) tool.demands = [...tool.demands, { subject, rule: { anyOf: [scopes] } }];
+    const message = `"${pattern}" matches no tool.${didYouMean(pattern, tools.keys())} A pattern for fields has a dot, as in Type.*.`;
+    return matched.length > 0
+      ? []
+      : [{ severity: 'error', where: config.locate('auth', 'scopes', pattern), message, isFatal: true }];
+  });
+}
+
+function checkDefined(tools: Map<string, Tool>, curated: CuratedTool[], config: Config): Problem[] {
+  return Object.entries(config.tools.define).flatMap(
+    ([name, { operation, variables, fromHeader, fromClaim }]): Problem[] => {
+      if (
+        operation ||
+        curated.some((tool) => tool.curated.name === name || tool.where === config.locate('tools', 'define', name))
+      )
+        return [];
+      const where = config.locate('tools', 'define', name);
+      if (tools.get(name)?.origin !== 'generated')
+        return [
+          {
+            severity: 'error',
+            where,
+            message: `There is no tool "${name}" to adjust.${didYouMean(name, tools.keys())} To make one, name its operation.`,
+          },
+        ];
+      const binds = Object.keys({ ...variables, ...fromHeader, ...fromClaim }).length > 0;
+      return binds
+        ? [
+            {
+              severity: 'error',
+              where,
+              message: `${name} is generated, and only a curated operation's variables can be filled in.`,
+              isFatal: true,
+            },
+          ]
+        : [];
+    },
+  );
+}
+
+async function loadPrompts(
+  config: Config,
+  watch: (path: string) => void,
+): Promise<{ prompts?: Prompt[]; problems: Problem[] }> {
+  if (!config.prompts && !config.file) return { problems: [] };
+  const folder = resolve(config.dir, config.prompts ?? 'prompts');
+  watch(folder);
+  if (statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return readPrompts(folder, watch);
+  return {
+    problems: config.prompts
+      ? [
+          {
+            severity: 'warning',
+            where: config.locate('prompts'),
+            message: `There is no folder ${config.prompts}, so there are no prompts.`,
+          },
+        ]
+      : [],
+  };
+}

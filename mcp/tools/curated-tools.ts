@@ -1,0 +1,103 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { ConfigError, type Problem } from '../../config/problem.js';
+import { didYouMean } from '../../config/suggest.js';
+import { styledName } from '../legal-name.js';
+import { type Curated, curate } from '../operations/curate.js';
+import type { WrittenOperation } from '../operations/read-operations.js';
+import type { Tool, Workshop } from '../tool.js';
+import { operationTool, type ToolSettings } from './operation-tool.js';
+
+export interface CuratedTool extends Tool {
+  curated: Curated;
+  where: string;
+  /** True when it is no more than its operation, which callers may then also run on `/graphql`. */
+  isPlain: boolean;
+}
+
+/** Turns written operations into tools, as their directives and `tools.define` say. */
+export async function curatedTools(
+  written: WrittenOperation[],
+  foreignDirectives: string[],
+  workshop: Workshop,
+): Promise<{ tools: CuratedTool[]; problems: Problem[] }> {
+  const { config, gateway } = workshop;
+  const problems: Problem[] = [];
+  function attempt<Value>(make: () => Value): Value[] {
+    try {
+      return [make()];
+    } catch (error) {
+      if (!(error instanceof ConfigError)) throw error;
+      problems.push(...error.problems);
+      return [];
+    }
+  }
+
+  const byName = new Map<string, Curated>();
+  for (const entry of written) {
+    await nextTurn();
+    for (const curated of attempt(() => curate(entry, gateway, foreignDirectives))) {
+      const first = byName.get(curated.name);
+      // A manifest usually repeats the files that it was made from.
+      const isRepeat =
+        first?.operation.id === curated.operation.id && first.persistedIds.length + curated.persistedIds.length > 0;
+      if (isRepeat) first.persistedIds.push(...curated.persistedIds);
+      else if (!first) byName.set(curated.name, curated);
+      else
+        problems.push({
+          severity: 'error',
+          where: curated.where,
+          message: `${curated.name} is skipped: it is a duplicate of the operation at ${first.where}. Rename one of them.`,
+        });
+    }
+  }
+
+  const defined = Object.entries(config.tools.define);
+  const planned: [Curated, ToolSettings][] = [];
+  for (const curated of byName.values()) {
+    const uses = defined.filter(([, { operation }]) => operation === curated.name);
+    planned.push(
+      ...uses.map(([name, settings]): [Curated, ToolSettings] => [
+        curated,
+        { ...curated.tools[0], ...settings, name, where: config.locate('tools', 'define', name) },
+      ]),
+    );
+    for (const directive of curated.tools.length > 0 ? curated.tools : [{}]) {
+      const name = directive.name ?? styledName(curated.name, config.tools.naming);
+      const [key, settings] =
+        defined.find(([key, { operation }]) => !operation && (key === name || key === curated.name)) ?? [];
+      // Tools with presets stand in for their operation, or the model could get round the presets.
+      if (uses.length === 0 || key)
+        planned.push([
+          curated,
+          { ...directive, ...settings, name, where: key ? config.locate('tools', 'define', key) : curated.where },
+        ]);
+    }
+  }
+  for (const [name, { operation }] of defined) {
+    if (!operation || written.some((entry) => entry.name === operation)) continue;
+    problems.push({
+      severity: 'error',
+      where: config.locate('tools', 'define', name, 'operation'),
+      message: `There is no curated operation "${operation}".${didYouMean(operation, byName.keys())}`,
+    });
+  }
+
+  const tools = planned.flatMap(([curated, settings]) => {
+    if (curated.operation.refusal) {
+      problems.push({
+        severity: 'note',
+        where: curated.where,
+        message: `${settings.name} is left out. ${curated.operation.refusal}`,
+      });
+      return [];
+    }
+    const isPlain =
+      Object.keys({ ...settings.variables, ...settings.fromHeader, ...settings.fromClaim }).length +
+        curated.uses.length ===
+      0;
+    return attempt(
+      (): CuratedTool => ({ ...operationTool(curated, settings, workshop), curated, where: settings.where, isPlain }),
+    );
+  });
+  return { tools, problems };
+}

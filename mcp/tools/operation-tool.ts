@@ -1,0 +1,105 @@
+import { GraphQLInt } from 'graphql';
+import { ConfigError } from '../../config/problem.js';
+import { didYouMean } from '../../config/suggest.js';
+import type { ToolDefinitionConfig } from '../../config/tools-schema.js';
+import { type Caller, claimOf, headerOf } from '../../connectors/call-context.js';
+import type { JsonObject } from '../../connectors/json.js';
+import { coerceVariables } from '../../gateway/operation/coerce-variables.js';
+import { inputSchema } from '../json-schema/input-schema.js';
+import { outputSchema } from '../json-schema/output-schema.js';
+import { titleOf } from '../legal-name.js';
+import type { Curated } from '../operations/curate.js';
+import { present } from '../present.js';
+import type { Tool, Workshop } from '../tool.js';
+import { annotationsFor } from './annotations.js';
+import { collectEvents, LISTENING } from './collect-events.js';
+import { createPager } from './paginate.js';
+import { ArgumentError, createArgumentReader, type Parameter } from './parameters.js';
+
+export type ToolSettings = Partial<ToolDefinitionConfig> & { name: string; where: string };
+
+/** The tool for a curated operation. Throws a `ConfigError` when its settings do not fit the operation. */
+export function operationTool(curated: Curated, settings: ToolSettings, workshop: Workshop): Tool {
+  const { config, gateway } = workshop;
+  const { operation } = curated;
+  const { name, variables: presets = {}, fromHeader = {}, fromClaim = {}, ttl } = settings;
+  const fail = (message: string): never => {
+    throw new ConfigError([{ severity: 'error', where: settings.where, message: `${name} is skipped: ${message}` }]);
+  };
+
+  const known = operation.variables.map((variable) => variable.name);
+  const bound = Object.keys({ ...presets, ...fromHeader, ...fromClaim });
+  for (const variable of bound)
+    if (!known.includes(variable)) fail(`${curated.name} has no variable "${variable}".${didYouMean(variable, known)}`);
+  const [wrongPreset] = coerceVariables(
+    operation.variables.filter((variable) => variable.name in presets),
+    presets,
+  ).errors;
+  if (wrongPreset) fail(wrongPreset.message);
+
+  const parameters = operation.variables
+    .filter((variable) => !bound.includes(variable.name))
+    .map(
+      (variable): Parameter => ({
+        ...variable,
+        path: [variable.name],
+        description: curated.variableDescriptions.get(variable.name),
+      }),
+    );
+  if (operation.kind === 'subscription') {
+    const options = Object.entries(LISTENING).filter(([option]) => !known.includes(option));
+    parameters.push(
+      ...options.map(([option, details]) => ({
+        name: option,
+        path: [`listening.${option}`],
+        type: GraphQLInt,
+        ...details,
+      })),
+    );
+  }
+  const readArguments = createArgumentReader(parameters, config.tools);
+  const paging = settings.paginate ? { ...curated.paginate, ...settings.paginate } : curated.paginate;
+  const pager =
+    paging && (createPager(operation, paging, gateway) ?? fail('it selects no list that can be paginated.'));
+
+  function fromCaller(caller: Caller): JsonObject {
+    const values: JsonObject = {};
+    for (const [variable, header] of Object.entries(fromHeader))
+      values[variable] = headerOf(caller, header) ?? lacks(variable, `the header ${header}`);
+    for (const [variable, claim] of Object.entries(fromClaim))
+      values[variable] = claimOf(caller, claim) ?? lacks(variable, `the claim ${claim}`);
+    return values;
+  }
+  // Leaving the variable out could turn "this caller's orders" into everybody's.
+  function lacks(variable: string, what: string): unknown {
+    if (Object.hasOwn(presets, variable)) return presets[variable];
+    throw new ArgumentError(`${name} needs ${what} from its caller.`);
+  }
+
+  return {
+    origin: 'curated',
+    operation,
+    fields: operation.footprint.rootFields,
+    demands: operation.demands,
+    directives: curated.uses,
+    deferred: settings.defer,
+    definition: {
+      name,
+      description: settings.description ?? (curated.description || titleOf(curated.name)),
+      inputSchema: inputSchema(parameters, config.tools),
+      ...(config.tools.outputSchema && { outputSchema: outputSchema(operation, gateway.graph) }),
+      annotations: annotationsFor({ ...operation, fields: operation.footprint.rootFields }, settings, gateway.graph),
+    },
+    async run(args, context) {
+      const variables = readArguments(args);
+      if (bound.length > 0) Object.assign(variables, presets, fromCaller(context.caller));
+      if (operation.kind === 'subscription')
+        return present(await collectEvents(gateway, operation, variables, context), context.caller, workshop);
+      return present(
+        await (pager ? pager(variables, context, ttl) : gateway.execute(operation, variables, context, { ttl })),
+        context.caller,
+        workshop,
+      );
+    },
+  };
+}

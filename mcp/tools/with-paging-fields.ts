@@ -1,0 +1,69 @@
+import { type ArgumentNode, type DocumentNode, type FieldNode, Kind, type ValueNode, visit } from 'graphql';
+import {
+  fieldNode,
+  nameNode,
+  selectionSetOf,
+  variableDefinition,
+  variableNode,
+  withoutUnused,
+} from '../../gateway/operation/ast.js';
+import type { Paging } from './find-paging.js';
+
+const RELAY_PAGE_SIZE = 50;
+export const POSITION = '_position';
+export const NEXT = '_next';
+export const HAS_MORE = '_hasMore';
+export const LAST_ID = '_lastId';
+
+/** The operation with its paging argument as a variable, and with what it takes to find the next page selected too. */
+export function withPagingFields(document: DocumentNode, paging: Paging): DocumentNode {
+  const { argument, field } = paging;
+  const nested = ([name = '', ...rest]: string[], alias?: string): FieldNode =>
+    fieldNode(name, {
+      alias: alias ? nameNode(alias) : undefined,
+      selectionSet: rest.length > 0 ? selectionSetOf([nested(rest)]) : undefined,
+    });
+  const argumentNode = (name: string, value: ValueNode): ArgumentNode => ({
+    kind: Kind.ARGUMENT,
+    name: nameNode(name),
+    value,
+  });
+  const withId = (node: FieldNode): FieldNode => ({
+    ...node,
+    selectionSet: selectionSetOf([...(node.selectionSet?.selections ?? []), nested(['id'], LAST_ID)]),
+  });
+
+  return withoutUnused(
+    visit(document, {
+      OperationDefinition: {
+        leave: (node) => ({
+          ...node,
+          variableDefinitions: [
+            ...(node.variableDefinitions ?? []),
+            variableDefinition(POSITION, String(argument?.type ?? 'Int')),
+          ],
+        }),
+      },
+      Field(node) {
+        if (node !== paging.node) return undefined;
+        const args = (node.arguments ?? []).filter(({ name }) => name.value !== argument?.name);
+        if (argument) args.push(argumentNode(argument.name, variableNode(POSITION)));
+        const first = field.args.find(({ name }) => name === 'first');
+        if (first && first.defaultValue === undefined && !args.some(({ name }) => name.value === 'first')) {
+          args.push(argumentNode('first', { kind: Kind.INT, value: String(RELAY_PAGE_SIZE) }));
+        }
+        const isItems = (inner: FieldNode): boolean =>
+          paging.style === 'lastId' && (inner.alias ?? inner.name).value === paging.lists[0];
+        const selections = [
+          ...(node.selectionSet?.selections ?? []).map((inner) =>
+            inner.kind === Kind.FIELD && isItems(inner) ? withId(inner) : inner,
+          ),
+          ...(paging.next ? [nested(paging.next, NEXT)] : []),
+          ...(paging.hasMore ? [nested(paging.hasMore, HAS_MORE)] : []),
+        ];
+        const edited = { ...node, arguments: args, selectionSet: node.selectionSet && selectionSetOf(selections) };
+        return paging.style === 'lastId' && paging.lists.length === 0 ? withId(edited) : edited;
+      },
+    }),
+  );
+}

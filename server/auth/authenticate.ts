@@ -1,0 +1,81 @@
+import type { IncomingMessage } from 'node:http';
+import { LRUCache } from 'lru-cache';
+import type { Logger } from 'pino';
+import type { AuthConfig, Config } from '../../config/schema.js';
+import { ANONYMOUS, type Caller } from '../../connectors/call-context.js';
+import { sha256 } from '../../connectors/disk-cache.js';
+import { HttpError } from '../http/http-error.js';
+import { challenge } from './challenges.js';
+import { createJwtVerifier, IssuerUnavailable } from './verify-jwt.js';
+
+const MOST_TOKENS = 10_000;
+// A checked token is trusted this long at most, so a withdrawn key stops working soon after the issuer drops it.
+const RECHECK_MS = 60_000;
+
+type Identity = Omit<Caller, 'headers' | 'address'>;
+
+/** Finds out who sent a request. It rejects with an `HttpError`. */
+export type Authenticate = (request: IncomingMessage) => Promise<Caller>;
+
+export function createAuthenticator(auth: AuthConfig | undefined, logger: Logger): Authenticate {
+  const callerOf = (identity: Identity, { headers, socket }: IncomingMessage): Caller => ({
+    ...identity,
+    headers,
+    address: socket.remoteAddress,
+  });
+  if (!auth) return async (request) => callerOf(ANONYMOUS, request);
+
+  // Looking up a hash, and not the key, gives away nothing by its timing.
+  const keys = new Map(
+    auth.apiKeys.map(({ name, key, scopes }): [string, Identity] => [
+      sha256(key),
+      { id: `key:${name}`, scopes, claims: { sub: name } },
+    ]),
+  );
+  const checked = new LRUCache<string, Identity>({ max: MOST_TOKENS, ttl: RECHECK_MS });
+  const verify = auth.issuer ? createJwtVerifier(auth) : undefined;
+
+  async function identify(token: string, hash: string): Promise<Identity | undefined> {
+    const claims = await verify?.(token);
+    if (!claims) return undefined;
+    const scopes = [claims.scope, claims.scp]
+      .flat()
+      .flatMap((value) => (typeof value === 'string' ? value.split(' ').filter(Boolean) : []));
+    const id = claims.sub ? `user:${claims.sub}` : `token:${hash.slice(0, 32)}`;
+    const identity = { id, scopes: [...new Set(scopes)].sort(), claims, token };
+    checked.set(hash, identity, { ttl: Math.max(1, Math.min(RECHECK_MS, (claims.exp ?? 0) * 1000 - Date.now())) });
+    return identity;
+  }
+
+  return async (request) => {
+    const byKey = keys.get(sha256(String(request.headers['x-api-key'] ?? '')));
+    if (byKey) return callerOf(byKey, request);
+    const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1];
+    if (!token)
+      throw challenge(
+        auth,
+        request,
+        `Send ${auth.issuer ? 'an access token' : 'a valid API key'} as "Authorization: Bearer …".`,
+      );
+    const hash = sha256(token);
+    let reason = 'it is not a known API key';
+    try {
+      const identity = keys.get(hash) ?? checked.get(hash) ?? (await identify(token, hash));
+      if (identity) return callerOf(identity, request);
+    } catch (error) {
+      reason = (error as Error).message;
+      if (error instanceof IssuerUnavailable) {
+        logger.error({ reason }, "the issuer's keys cannot be fetched");
+        throw new HttpError(503, "The token cannot be checked now: the issuer's keys are unavailable.", {
+          'retry-after': '5',
+        });
+      }
+    }
+    throw challenge(auth, request, `The token is not valid: ${reason}.`, { error: 'invalid_token' });
+  };
+}
+
+/** Whoever starts the process has its config and its secrets, so there is no token to check. */
+export function localCaller({ auth }: Config, headers: Caller['headers'] = {}): Caller {
+  return { ...ANONYMOUS, headers, ...(auth && { id: 'local', scopes: auth.stdioScopes }) };
+}

@@ -1,0 +1,42 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Caller } from '../../connectors/call-context.js';
+import { authorize } from '../../gateway/access/authorize.js';
+import type { Operation } from '../../gateway/operation/compile-operation.js';
+import { checkRate } from '../../gateway/rate-limit.js';
+import { challenge } from '../auth/challenges.js';
+import type { Runtime } from '../runtime.js';
+import { HttpError } from './http-error.js';
+
+/** A request whose caller is known. */
+export interface Visit {
+  request: IncomingMessage;
+  response: ServerResponse;
+  caller: Caller;
+  query: URLSearchParams;
+}
+
+export async function admitRate(runtime: Runtime, caller: Caller): Promise<void> {
+  const { rate } = runtime.current().config.limits;
+  const refusal = await checkRate(runtime.store, rate, caller);
+  if (refusal) throw new HttpError(429, refusal, { 'retry-after': String(Math.ceil(rate.per / 1000)) });
+}
+
+/** Scopes are enforced where a call runs. Checking early as well lets HTTP tell a client which ones to ask for. */
+export function admitScopes(
+  runtime: Runtime,
+  { request, caller }: Visit,
+  subject: Pick<Operation, 'demands'> | undefined,
+): void {
+  const { auth } = runtime.current().config;
+  const denial = auth && subject && authorize(subject, caller);
+  const scopes = denial?.extensions?.scopes;
+  if (auth && denial && Array.isArray(scopes))
+    throw challenge(auth, request, denial.message, { error: 'insufficient_scope', scope: scopes.join(' ') });
+}
+
+/** Aborts when the client goes before it has its answer. */
+export function abortOnClose(response: ServerResponse): AbortController {
+  const controller = new AbortController();
+  response.on('close', () => response.writableEnded || controller.abort());
+  return controller;
+}
