@@ -20,6 +20,8 @@ export interface Catalog {
   /** How many operations each source has. */
   sourceSizes: number[];
 
+  /** The sources that links or Federation join, whose ids therefore hold in one another. */
+  joined: Set<number>;
   flow: IdFlow;
   nested: NestedFields;
   /** The operation that resolves each link, by `Type.field`. */
@@ -54,6 +56,10 @@ export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promi
   const numberOf = new Map(operations.map(({ key }, number) => [key, number]));
   const sourceOf = Uint16Array.from(operations, ({ source }) => source);
   const flow = await traceIds(schema, lexicon, operations);
+  await paced(tools, ({ name, signature, fields }) => {
+    const needs = fields.flatMap((key) => [...(flow.needs[numberOf.get(key) ?? -1] ?? [])]);
+    if (signature.includes('!')) flow.needs[numberOf.get(name) as number] = new Map(needs);
+  });
   const index = new TermIndex();
   const sourceTerms = sources.map(({ name, description = '' }) => lexicon.termsOf(`${name} ${description}`));
   const sourceSizes = Array.from({ length: Math.max(sources.length, 1) }, () => 0);
@@ -93,5 +99,10 @@ export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promi
     (type, field) => links.has(`${type}.${field}`),
   );
 
-  return { lexicon, operations, index, numberOf, sourceOf, sourceSizes, flow, nested, links, linked };
+  const joinedNames = [
+    ...sources.flatMap(({ name, kind }) => (kind === 'subgraph' ? [name] : [])),
+    ...graph.links.flatMap(({ type, source }) => [source, ...graph.ownersOf(type)]),
+  ];
+  const joined = new Set(joinedNames.map((name) => sourceNames.indexOf(name)));
+  return { joined, lexicon, operations, index, numberOf, sourceOf, sourceSizes, flow, nested, links, linked };
 }

@@ -1,4 +1,4 @@
-import type { GraphQLSchema } from 'graphql';
+import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isLeafType } from 'graphql';
 import { type Field, isRequired } from '../schema-text/members.js';
 import { valuesOf } from './inputs-of.js';
 import type { Operation } from './operation.js';
@@ -39,18 +39,20 @@ interface Things {
 
 const ID_FIELD = /^_?(s?id|[ug]?uid|gid|key|slug|name|code|number|metadata)$|(_id|I[dD])$/;
 const FREE_TEXT = /^(q|query|search|term|text|keywords?|name|filter|(search|filter|query)_?(term|text|query|string))$/i;
-const TYPE_SUFFIX = /^(object|item|respons|result|list|dto|model|\d+)$/;
+const TYPE_SUFFIX = /^(object|item|respons|result|list|dto|model|connect|\d+)$/;
 const INNER = 0.6;
 const NONE: ReadonlyMap<string, number> = new Map();
 
 export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, operations: Operation[]): Promise<IdFlow> {
   const none = (): ReadonlyMap<string, number>[] => operations.map(() => NONE);
   const flow: IdFlow = { needs: none(), gives: none(), suppliers: new Map(), getters: new Map(), searches: [] };
+  /** A field `buyer: User` tells that a buyer is a user. */
+  const rolesBySource = new Map<number, Map<string, string>>();
   const bySource = new Map<number, { operation: Operation; field: Field; index: number }[]>();
   for (const [index, operation] of operations.entries()) {
     if (operation.field) append(bySource, operation.source, { operation, field: operation.field, index });
   }
-  for (const members of bySource.values()) {
+  for (const [source, members] of bySource) {
     const known = new Set<string>();
     await paced(members, ({ operation, field }) => {
       for (const thing of thingsNeeded(lexicon, operation, field).keys()) known.add(thing);
@@ -68,13 +70,20 @@ export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, operatio
       for (const { name } of shape.fields) things.traits.set(name, (things.traits.get(name) ?? new Set()).add(thing));
     });
 
+    const roles = new Map<string, string>();
+    rolesBySource.set(source, roles);
     const mostDemand = Math.max(1, ...things.demand.values());
     await paced(members, ({ operation, field, index }) => {
       if (operation.actions[0] !== 'read') return;
       const textArguments = field.args.filter(({ name }) => FREE_TEXT.test(name));
       const gives = new Map<string, number>();
+      const shapes = returnedShapes(schema, field);
+      for (const inner of shapes.flatMap(({ depth, fields }) => (depth === 0 ? fields : []))) {
+        const type = getNamedType(inner.type);
+        if (!isLeafType(type)) roles.set(lexicon.termsOfName(inner.name).at(-1) ?? '', thingOf(lexicon, type) ?? '');
+      }
       let demand = 0;
-      for (const [thing, given] of thingsGiven(lexicon, operation, field, returnedShapes(schema, field), things)) {
+      for (const [thing, given] of thingsGiven(lexicon, operation, field, shapes, things)) {
         append(flow.suppliers, thing, { operation: index, takesText: textArguments.length > 0, ...given });
         gives.set(thing, given.strength);
         if (given.strength === 1) demand = Math.max(demand, things.demand.get(thing) ?? 0);
@@ -86,16 +95,32 @@ export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, operatio
       }
     });
   }
+  await paced(operations.entries(), ([index, { source }]) => {
+    const isListed = (thing: string): boolean =>
+      flow.suppliers
+        .get(thing)
+        ?.some(({ operation, strength }) => strength === 1 && operations[operation]?.source === source) ?? false;
+    const needs = [...(flow.needs[index] ?? [])].map(([thing, need]) => {
+      const kind = rolesBySource.get(source)?.get(thing);
+      return [kind && flow.suppliers.has(kind) && !isListed(thing) ? kind : thing, need] as const;
+    });
+    if (needs.length > 0) flow.needs[index] = new Map(needs.sort((a, b) => a[1] - b[1]));
+  });
   return flow;
 }
 
+function thingOf({ termsOfName }: Lexicon, type: GraphQLNamedType): string | undefined {
+  return termsOfName(type.name).findLast((term) => !TYPE_SUFFIX.test(term));
+}
+
 function thingsGiven(
-  { termsOfName }: Lexicon,
+  lexicon: Lexicon,
   operation: Operation,
   field: Field,
   shapes: Shape[],
   { demand, traits }: Things,
 ): Map<string, { strength: number; isMany: boolean }> {
+  const { termsOfName } = lexicon;
   const given = new Map<string, { strength: number; isMany: boolean }>();
   const onlyWraps = shapes.every(({ depth, fields }) => depth > 0 || isWrapping(fields));
   // In `/trending/{kind}`, the kinds that may be asked for are what comes back.
@@ -104,7 +129,7 @@ function thingsGiven(
     if (!fields.some(({ name }) => ID_FIELD.test(name))) continue;
     const strength = depth === 0 || onlyWraps ? 1 : INNER;
     const byName = depth === 0 ? operation.subject.at(-1) : termsOfName(holder.name).at(-1);
-    const byType = termsOfName(type.name).findLast((term) => !TYPE_SUFFIX.test(term));
+    const byType = thingOf(lexicon, type);
     const named = [byName, byType].filter((thing) => demand.has(thing ?? ''));
     const others = depth === 0 && isMany ? kinds.filter((kind) => demand.has(kind)) : [];
     for (const thing of [...(named.length > 0 ? named : [resembled(fields, traits) ?? byName]), ...others]) {

@@ -39,7 +39,7 @@ function fitOf(
   consumer: number,
   thing: string,
 ): number {
-  const { operations, flow } = catalog;
+  const { operations, flow, joined } = catalog;
   const { source, subject, path, isOwn, isDeprecated } = operations[supplier.operation] as Operation;
   const user = operations[consumer] as Operation;
   const needs = flow.needs[supplier.operation] as ReadonlyMap<string, number>;
@@ -55,6 +55,7 @@ function fitOf(
 
   for (const other of needs.keys())
     if (!flow.needs[consumer]?.has(other) && !question.asked.has(other)) fit *= AFTER.furtherNeed;
-  if (source !== user.source) fit *= AFTER.otherSource * (scores.affinities[source] as number);
+  const sharesIds = source === user.source || (joined.has(source) && joined.has(user.source));
+  if (!sharesIds) fit *= AFTER.otherSource * (scores.affinities[source] as number);
   return fit * supplier.strength * (isDeprecated ? AFTER.deprecation : 1);
 }

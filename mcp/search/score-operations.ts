@@ -111,6 +111,7 @@ function judge({ words, asked, actions: wanted, isOwn, wantsMany }: Question): (
   const verbs = new Set(
     words.flatMap(({ terms, role }, index) => (role === 'verb' || index === 0 ? [...terms.keys()].slice(0, 1) : [])),
   );
+  const hasName = words.some(({ role }) => role === 'name');
   const onlyReads = wanted.size === 1 && wanted.has('read');
 
   function kindFactor({ actions, verb, subject }: Operation): number {
@@ -134,6 +135,7 @@ function judge({ words, asked, actions: wanted, isOwn, wantsMany }: Question): (
     if (spellings.has(operation.lastWord)) factor *= FACTOR.sameLastWord;
     if (operation.isMany && wantsMany) factor *= FACTOR.many;
     if (operation.isOwn && isOwn) factor *= FACTOR.own;
+    else if (operation.isOwn && hasName && operation.actions[0] === 'read') factor /= FACTOR.own;
     if (operation.isDeprecated) factor *= FACTOR.deprecated;
     return operation.tool ? factor * FACTOR.tool : factor;
   };

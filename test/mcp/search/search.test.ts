@@ -54,6 +54,17 @@ describe('ranking', () => {
     expect(ask('quotes').matches).toEqual(['Query.quotes', 'Query.bestsellers']);
   });
 
+  it('knows which kind of thing plays a role', async () => {
+    const ask = await searchIn(
+      buildSchema(`
+        type Person { id: ID }
+        type Chore { id: ID, name: String, assignee: Person }
+        type Query { chore: Chore, people: [Person] }
+        type Mutation { delegate(assigneeId: ID!): Boolean }`),
+    );
+    expect(ask('delegate').matches).toEqual(['Mutation.delegate', 'Query.people']);
+  });
+
   it("brings a link's target", () => {
     expect(search('item').matches).toEqual(expect.arrayContaining(['Order.item', 'Query.getProduct']));
   });

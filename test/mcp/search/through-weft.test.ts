@@ -1,0 +1,52 @@
+import { buildSchema } from 'graphql';
+import { pino } from 'pino';
+import { afterAll, describe, expect, it } from 'vitest';
+import { createWeft } from '../../../index.js';
+import { SHOP_SDL } from './shop.js';
+
+const reviews = Array.from({ length: 300 }, (_, index) => ({ id: String(index), body: 'Sturdy.', stars: index % 5 }));
+let backendCalls = 0;
+const schema = buildSchema(SHOP_SDL);
+(schema.getQueryType() as any).getFields().productReviews.resolve = () => {
+  backendCalls++;
+  return reviews;
+};
+const weft = await createWeft(
+  { sources: { shop: { schema } }, tools: { maxResultTokens: 1000 } },
+  { logger: pino({ level: 'silent' }) },
+);
+const textOf = async (tool, args) => ((await weft.call(tool, args)).content[0] as any).text;
+afterAll(() => weft.close());
+
+describe('an agent', () => {
+  it('searches, runs the example, and pages through the result with one backend call', async () => {
+    const [, query] = (await textOf('search', { query: 'the reviews of a product' })).split('# Example\n');
+    let part = JSON.parse(await textOf('execute', { query }));
+    const gathered = part.data.productReviews;
+    expect(gathered.length).toBeLessThan(reviews.length);
+    while (part.truncated) {
+      part = JSON.parse(await textOf('more', { cursor: part.truncated[0].cursor }));
+      gathered.push(...part.data);
+    }
+    expect(gathered).toEqual(reviews);
+    expect(backendCalls).toBe(1);
+  });
+
+  it('is not offered a mutation that it may not run', async () => {
+    expect(await textOf('search', { query: 'delete a product' })).not.toContain('deleteProduct');
+    expect(await textOf('introspect', { names: ['deleteProduc'] })).not.toContain('deleteProduct');
+  });
+
+  it('is shown how to repair a query and its variables', async () => {
+    const errorOf = async (args) => JSON.parse(await textOf('execute', args)).errors[0];
+    expect(await errorOf({ query: '{ me { emial } }' })).toMatchObject({
+      message: 'Cannot query field "emial" on type "Customer". Did you mean "email"?',
+      extensions: { sdl: expect.stringContaining('email: String') },
+    });
+    const query = 'query ($status: OrderStatus) { orders(status: $status) { __typename } }';
+    expect(await errorOf({ query, variables: { status: 'SHIPED' } })).toMatchObject({
+      message: expect.stringMatching(/Did you mean "SHIPPED"\?$/),
+      extensions: { sdl: 'enum OrderStatus { PENDING SHIPPED BACKORDERED }' },
+    });
+  });
+});
