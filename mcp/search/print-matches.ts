@@ -66,7 +66,7 @@ export function printMatches(view: GraphQLSchema, matches: Match[], asked: Inter
   /** The type that the result is about, inside any envelope. */
   function defineResult(field: Field, { defined }: Richness): void {
     const main = returnedShapes(view, field).findLast(({ depth, fields }) => depth === 0 && fields.length > 0);
-    if (!main || defined === 0) return;
+    if (!main) return;
     const isObject = new Set(main.fields.flatMap(({ name, type }) => (isLeafType(getNamedType(type)) ? [] : [name])));
     const shown = chooseMembers(main.fields, defined, (name) => interest(name) + (isObject.has(name) ? 0 : 0.05));
     const detail = { description: 0, argumentDescription: 0, arguments: 0, values: 0 };
@@ -91,7 +91,7 @@ export function printMatches(view: GraphQLSchema, matches: Match[], asked: Inter
     members.set(type, [...(members.get(type) ?? []), ...path, printMember(field, richness, selection)]);
     for (const step of match.route.slice(0, -1)) defineInputs(step.field.args.filter(isRequired), richness, false);
     defineInputs(chooseMembers(field.args, richness.arguments, interest), richness, level === 0);
-    defineResult(field, richness);
+    if (richness.defined > 0) defineResult(field, richness);
   }
 
   return [

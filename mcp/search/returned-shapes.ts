@@ -24,8 +24,13 @@ const ENVELOPE = /^(results?|items?|data|nodes?|edges|entries|values?|records|co
 const MOST_SHAPES = 24;
 const MOST_VARIANTS = 6;
 
+const fieldLists = new WeakMap<GraphQLNamedType, Field[]>();
+
+/** The list is shared: do not change it. */
 export function fieldsOf(type: GraphQLNamedType): Field[] {
-  return membersOf(type).filter(isField);
+  const fields = fieldLists.get(type) ?? membersOf(type).filter(isField);
+  fieldLists.set(type, fields);
+  return fields;
 }
 
 export function isList(field: Pick<Field, 'type'>): boolean {
