@@ -3,13 +3,10 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { buffer } from 'node:stream/consumers';
 import { isDeepStrictEqual } from 'node:util';
-import { buildSchema, type GraphQLObjectType } from 'graphql';
+import type { GraphQLObjectType } from 'graphql';
 import { pino } from 'pino';
-import { parseConfig } from '../../config/load-config.js';
 import { messageOf } from '../../config/problem.js';
-import { createDiskCache, defaultCacheDir } from '../../connectors/disk-cache.js';
 import { type JsonObject, parseJson } from '../../connectors/json.js';
-import { loadSource } from '../../connectors/load-source.js';
 import { createWeft } from '../../index.js';
 import { restore } from './as-graphql.js';
 import type { Received } from './decode-request.js';
@@ -50,13 +47,12 @@ export async function judgeDocument(file: string): Promise<Verdict> {
   const start = performance.now();
   const weft = await createWeft(config, { logger: pino({ level: 'silent' }) });
   const loadMs = performance.now() - start;
-  const source = await loadSource('api', parseConfig(config), { disk: createDiskCache(defaultCacheDir()) });
-  const schema = source.sdl === '' ? undefined : buildSchema(source.sdl);
+  const { operations = [], skipped = [] } = weft.check.sources[0] ?? {};
   const plan = createPlanner(readContract(file));
 
   async function judge(field: string, method: string, path: string): Promise<string | undefined> {
     const [root = '', name = ''] = field.split('.');
-    const definition = (schema?.getType(root) as GraphQLObjectType | undefined)?.getFields()[name];
+    const definition = (weft.schema.getType(root) as GraphQLObjectType | undefined)?.getFields()[name];
     if (!definition) return 'it is not in the schema';
     const call = plan(method, path, root, definition);
     reply = call.reply;
@@ -73,14 +69,18 @@ export async function judgeDocument(file: string): Promise<Verdict> {
   }
 
   const failures: string[] = [];
-  for (const { field, method = '', path = '' } of source.operations) {
+  for (const { field, method = '', path = '' } of operations) {
     const failure = await judge(field, method, path).catch(messageOf);
     if (failure) failures.push(`${method} ${path}: ${failure.slice(0, 240)}`);
   }
-  await Promise.all([weft.close(), source.close()]);
+  await weft.close();
   mock.close();
-  const skipped = source.skipped.map(({ method, path, reason }) => `${method} ${path}: ${reason}`);
-  return { exposed: source.operations.length, loadMs, skipped, failures };
+  return {
+    exposed: operations.length,
+    loadMs,
+    skipped: skipped.map(({ method, path, reason }) => `${method} ${path}: ${reason}`),
+    failures,
+  };
 }
 
 function difference(found: unknown, sent: unknown): string {

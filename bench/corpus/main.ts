@@ -3,6 +3,7 @@ import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync } from 'node:f
 import { tmpdir } from 'node:os';
 import { join, relative, resolve } from 'node:path';
 import { messageOf } from '../../config/problem.js';
+import { composeTogether } from './compose-together.js';
 import { judgeDocument } from './judge-document.js';
 
 const GOAL = 0.98;
@@ -17,14 +18,15 @@ if (documents.length === 0) {
 const cacheDir = mkdtempSync(join(tmpdir(), 'weft-corpus-'));
 process.env.WEFT_CACHE_DIR = cacheDir;
 
-const total = { loaded: 0, exposed: 0, skipped: 0, passed: 0 };
+const total = { exposed: 0, skipped: 0, passed: 0 };
+const loaded: string[] = [];
 const left: string[] = [];
 printRow('document', 'exposed', 'skipped', 'load ms', 'passed');
 for (const { file, name } of documents) {
   try {
     const { exposed, loadMs, skipped, failures } = await judgeDocument(file);
     printRow(name, exposed, skipped.length, Math.round(loadMs), exposed - failures.length);
-    total.loaded++;
+    loaded.push(file);
     total.exposed += exposed;
     total.skipped += skipped.length;
     total.passed += exposed - failures.length;
@@ -37,15 +39,20 @@ for (const { file, name } of documents) {
     left.push(`unloaded ${name}: ${messageOf(error)}`);
   }
 }
+const together = await composeTogether(loaded).catch((error: unknown) => ({ fault: messageOf(error) }));
 rmSync(cacheDir, { recursive: true, force: true });
 
 const share = (part: number, whole: number): string =>
   `${part} of ${whole} (${((100 * part) / (whole || 1)).toFixed(2)}%)`;
 console.log(`\n${left.join('\n')}\n`);
-console.log(`Documents loaded:   ${share(total.loaded, documents.length)}`);
+console.log(`Documents loaded:   ${share(loaded.length, documents.length)}`);
 console.log(`Operations exposed: ${share(total.exposed, total.exposed + total.skipped)}`);
 console.log(`Calls passed:       ${share(total.passed, total.exposed)}`);
-process.exitCode = total.loaded === documents.length && total.passed >= GOAL * total.exposed ? 0 : 1;
+console.log(
+  `In one graph:       ${'fault' in together ? together.fault : `${share(together.fields, total.exposed)}, in ${together.ms} ms`}`,
+);
+const isWhole = loaded.length === documents.length && 'fields' in together && together.fields === total.exposed;
+process.exitCode = isWhole && total.passed >= GOAL * total.exposed ? 0 : 1;
 
 function documentsIn(place: string): { file: string; name: string }[] {
   const isFolder = statSync(place, { throwIfNoEntry: false })?.isDirectory();
