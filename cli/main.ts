@@ -89,4 +89,16 @@ withConfig('tokens')
   .option('--json', 'print JSON')
   .action(action(() => import('./tokens.js')));
 
+withConfig('lint')
+  .description('report how well a model will understand the graph')
+  .option('--json', 'print every finding as JSON')
+  .option('--min-score <score>', 'exit 1 when the score, from 0 to 100, is lower', wholeNumber)
+  .option('--max <findings>', 'exit 1 when there are more findings', wholeNumber)
+  .action(action(() => import('./lint.js')));
+
+withConfig('codegen')
+  .description('write TypeScript types and a client for the curated operations')
+  .option('-o, --out <file>', 'the file to write (default: stdout)')
+  .action(action(() => import('./codegen.js')));
+
 await program.parseAsync();

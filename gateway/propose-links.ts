@@ -61,7 +61,7 @@ export function proposeLinks({ schema, links, ownersOf }: Graph): ProposedLink[]
     if (!isObjectType(type) || ROOT_TYPES.includes(type.name)) return [];
     return Object.values(type.getFields()).flatMap((key) => {
       const [, stem, plural] = /^(.+?)(?:_id|Id|ID|_uuid|Uuid)(s?)$/.exec(key.name) ?? [];
-      const name = `${stem}${plural}`;
+      const name = plural ? `${stem}${/[sx]$/.test(stem ?? '') ? 'es' : 's'}` : String(stem);
       if (
         !stem ||
         name in type.getFields() ||
@@ -75,7 +75,7 @@ export function proposeLinks({ schema, links, ownersOf }: Graph): ProposedLink[]
         2 * Number(ownersOf(type.name).includes(source)) + Number(isBatch);
       const [best] = (lookUps.get(plain(stem)) ?? [])
         .filter(({ returns }) => returns !== type.name)
-        .sort((a, b) => rank(b) - rank(a));
+        .sort((a, b) => rank(b) - rank(a) || a.field.name.length - b.field.name.length);
       if (!best) return [];
       const proposal = {
         link: `${type.name}.${name}`,

@@ -18,13 +18,15 @@ import type { WrittenOperation } from './read-operations.js';
 import { type TakenDirectives, takeDirectives } from './take-directives.js';
 
 /** A written operation that is valid for the graph, with all that its tools are made from. */
-export interface Curated extends Omit<TakenDirectives, 'document'> {
+export interface Curated extends TakenDirectives {
   name: string;
   where: string;
   operation: Operation;
   description: string;
   variableDescriptions: Map<string, string>;
   persistedIds: string[];
+  /** The same operation as manifests have it. */
+  repeats: Curated[];
 }
 
 /** Throws a `ConfigError` that says why the operation is skipped. */
@@ -49,7 +51,7 @@ export function curate(written: WrittenOperation, gateway: Gateway, foreignDirec
   } catch (error) {
     return skip([error as Error]);
   }
-  const { document, ...directives } = taken;
+  const { document } = taken;
   const { operation, errors, causes } = gateway.operations.compile(document, true);
   if (!operation) return skip(causes ?? errors);
   if (operation.kind === 'subscription' && !operation.footprint.soleSource) {
@@ -72,7 +74,8 @@ export function curate(written: WrittenOperation, gateway: Gateway, foreignDirec
   }
   const description = leadingText(node) ?? written.description ?? describeRoots(operation, schema);
   return {
-    ...directives,
+    ...taken,
+    repeats: [],
     name,
     where,
     operation,

@@ -1,4 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
+import { print, visit } from 'graphql';
 import { ConfigError, type Problem } from '../../config/problem.js';
 import { didYouMean } from '../../config/suggest.js';
 import { styledName } from '../legal-name.js';
@@ -37,10 +38,7 @@ export async function curatedTools(
     await nextTurn();
     for (const curated of attempt(() => curate(entry, gateway, foreignDirectives))) {
       const first = byName.get(curated.name);
-      // A manifest usually repeats the files that it was made from.
-      const isRepeat =
-        first?.operation.id === curated.operation.id && first.persistedIds.length + curated.persistedIds.length > 0;
-      if (isRepeat) first.persistedIds.push(...curated.persistedIds);
+      if (first && isRepeat(first, curated)) first.repeats.push(curated);
       else if (!first) byName.set(curated.name, curated);
       else
         problems.push({
@@ -100,4 +98,11 @@ export async function curatedTools(
     );
   });
   return { tools, problems };
+}
+
+/** A manifest usually repeats the files that it was made from, with `__typename` added. */
+function isRepeat(first: Curated, second: Curated): boolean {
+  const gist = ({ document }: Curated): string =>
+    print(visit(document, { Field: ({ name }) => (name.value === '__typename' ? null : undefined) }));
+  return first.persistedIds.length + second.persistedIds.length > 0 && gist(first) === gist(second);
 }
