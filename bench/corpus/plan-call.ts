@@ -108,6 +108,7 @@ export function createPlanner(contract: Contract): PlanCall {
         return { declared: parameter, value: validSample(parameter.name, parameter.schema, isPlain ? 'a/b=c' : TEXT) };
       });
     const body = sampleBody(bodies);
+    const announced = operation.parameters.find(({ name }) => /^content-type$/i.test(name))?.schema.enum ?? [];
 
     const given = [
       ...(body === undefined ? [] : [{ key: 'input', value: body }]),
@@ -129,7 +130,7 @@ export function createPlanner(contract: Contract): PlanCall {
     return {
       query: `${root.toLowerCase()}${list(args.map(({ name, type }) => `$${name}: ${type}`))} { result: ${call} }`,
       variables: Object.fromEntries(args.map(({ name, value }) => [name, value])),
-      expected: { method, path, parameters, body, encodings, mediaTypes: Object.keys(bodies) },
+      expected: { method, path, parameters, body, encodings, mediaTypes: [...Object.keys(bodies), ...announced] },
       reply,
       answer,
       aliases,

@@ -23,6 +23,9 @@ export function encodeBody(body: Body, value: unknown): EncodedBody {
   const given = Object.entries(value)
     .filter(([, item]) => item !== null)
     .map(([key, item]): [Part, unknown] => [body.parts?.find((part) => part.key === key) ?? { key }, item]);
+  if (body.withoutFiles && !given.some(([part]) => part.isFile)) {
+    return { mediaType: body.withoutFiles, content: stringifyJson(value) };
+  }
   if (format === 'multipart') return joinParts(mediaType, given);
   const pairs = given.flatMap(([part, item]) => formPairs(part, item));
   return { mediaType, content: pairs.map((pair) => pair.join('=')).join('&') };

@@ -59,6 +59,8 @@ export interface Body {
   type: TypeRef;
   nullable?: boolean;
   parts?: Part[];
+  /** The JSON type that a multipart body goes as when it holds no file, if the operation also takes one. */
+  withoutFiles?: string;
 }
 
 export interface Answer {

@@ -31,7 +31,7 @@ export function mapOperation(
   const { name, method, path, server, answer, operation } = listed;
   const { references, shapeOf, builder } = mapping;
   const root = READS.includes(method) ? 'Query' : 'Mutation';
-  const body = readBody(operation.requestBody, references, shapeOf);
+  const body = readBody(operation, references, shapeOf);
   const declared = readParameters(listed, mapping);
   const names = nameArguments(declared, body !== undefined);
   const parameters = declared.map((parameter, index) => ({

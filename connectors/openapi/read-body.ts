@@ -24,9 +24,9 @@ const PREFERENCE = ['json', 'form', 'multipart', 'text', 'binary'];
 const FILE = { type: 'string', format: 'binary' };
 
 /** Picks the media type that suits GraphQL input best, from those that the operation takes. */
-export function readBody(node: unknown, references: References, shapeOf: ShapeOf): ReadBody | undefined {
-  if (!node) return undefined;
-  const body = references.follow(node) ?? { content: { 'application/json': {} } };
+export function readBody(operation: JsonObject, references: References, shapeOf: ShapeOf): ReadBody | undefined {
+  if (!operation.requestBody) return undefined;
+  const body = references.follow(operation.requestBody) ?? { content: { 'application/json': {} } };
   const holdsFile = (shape: Shape): boolean => isFile(isOnly(shape, 'array') ? shapeOf(shape.items) : shape);
 
   function rank({ format, mediaType, shape }: Offer): number {
@@ -56,12 +56,25 @@ export function readBody(node: unknown, references: References, shapeOf: ShapeOf
       .filter((part) => part.serialization || part.mediaType || part.isFile);
   }
 
+  /** JSON keeps nesting and nulls, which backends read from a multipart body in all sorts of ways. */
+  function jsonTwinOf({ format, shape }: Offer, offers: Offer[]): Offer | undefined {
+    if (format !== 'multipart') return undefined;
+    const keys = [...(shape.object?.properties ?? [])]
+      .filter(([, schema]) => !holdsFile(shapeOf(schema)))
+      .map(([key]) => key);
+    return offers.find(
+      (other) =>
+        other.format === 'json' && keys.length > 0 && keys.every((key) => other.shape.object?.properties.has(key)),
+    );
+  }
+
   const offers = entriesOf(body.content).map(([mediaType, media]) =>
     toOffer(mediaType, references.follow(media) ?? {}, shapeOf),
   );
   const [offer] = offers.sort((a, b) => rank(a) - rank(b));
   if (!offer) return undefined;
-  const { format, mediaType } = offer;
+  const { format } = offer;
+  const mediaType = (format === 'binary' && announcedType(operation, shapeOf)) || offer.mediaType;
   const isText = format === 'text';
   const shape = isText || format === 'binary' ? shapeOf(isText ? { type: 'string' } : FILE) : offer.shape;
   const description = [textOf(body.description) ?? offer.shape.description, isText && `Sent as ${mediaType}.`];
@@ -72,10 +85,20 @@ export function readBody(node: unknown, references: References, shapeOf: ShapeOf
       mediaType,
       nullable,
       parts: format === 'form' || format === 'multipart' ? partsOf(offer) : undefined,
+      withoutFiles: jsonTwinOf(offer, offers)?.mediaType,
     },
     shape: { ...shape, description: description.filter(Boolean).join('\n') },
     required: isTrue(body.required) && !nullable,
   };
+}
+
+/** Some documents give a file's real type as the value of a `Content-Type` parameter. */
+function announcedType({ parameters }: JsonObject, shapeOf: ShapeOf): string | undefined {
+  const header = (parameters as JsonObject[]).find(
+    (parameter) => parameter.in === 'header' && /^content-type$/i.test(String(parameter.name)),
+  );
+  const shape = shapeOf(header?.schema);
+  return textOf(shape.default ?? shape.values?.[0]);
 }
 
 function toOffer(declared: string, media: JsonObject, shapeOf: ShapeOf): Offer {

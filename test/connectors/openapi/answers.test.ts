@@ -126,3 +126,9 @@ test.for([
   const { call } = await serveOperation({ responses });
   expect((await call('{ op }', reply)).data).toEqual({ op });
 });
+
+test('the alias __proto__ is a key like any other', async () => {
+  const { call } = await serveOperation({ returns: object({ t: object({ a: string }) }) });
+  const { text } = await call('{ op { __proto__: t { __proto__: a } } }', json({ t: { a: '1' } }));
+  expect(text).toBe('{"data":{"op":{"__proto__":{"__proto__":"1"}}}}');
+});

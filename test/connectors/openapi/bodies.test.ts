@@ -150,3 +150,31 @@ test("Swagger's body and formData parameters are the argument input", async () =
     ['f', 'AP+A'],
   ]);
 });
+
+test('where both are offered, a body is multipart with a file and JSON without', async () => {
+  const fields = { tags: list(string), note: string };
+  const offers = [content(object(fields)), content(object({ ...fields, photo: file }), 'multipart/form-data')];
+  const { call } = await serveOperation({
+    method: 'post',
+    requestBody: { content: { ...offers[0].content, ...offers[1].content } },
+  });
+  const plain = await call('mutation { op(input: { tags: ["a"], note: null }) { a } }');
+  expect(plain.request.body.toString()).toBe('{"tags":["a"],"note":null}');
+  const upload = await call('mutation { op(input: { note: "n", photo: "aGk=" }) { a } }');
+  expect(await decodeMultipart(upload.request)).toEqual([
+    ['note', 'n'],
+    ['photo', 'aGk='],
+  ]);
+});
+
+test("a Content-Type parameter gives a file's type", async () => {
+  const parameters = [{ name: 'Content-type', in: 'header', schema: { enum: ['application/x-tar'] } }];
+  const { call } = await serveOperation({
+    method: 'post',
+    parameters,
+    requestBody: content(file, 'application/octet-stream'),
+  });
+  expect((await call('mutation { op(input: "aGk=") { a } }')).request.headers['content-type']).toBe(
+    'application/x-tar',
+  );
+});
