@@ -11,6 +11,7 @@ import { VERSION } from '../config/version.js';
 import type { Caller } from '../connectors/call-context.js';
 import { isJsonObject, type JsonObject } from '../connectors/json.js';
 import { fromJsonText } from '../gateway/operation/coerce-variables.js';
+import { PAGE_CAPABILITIES, servePage } from './apps/serve-page.js';
 import { renderPrompt } from './prompts.js';
 import { clip } from './schema-text/brief.js';
 import type { ToolContext, ToolResult } from './tool.js';
@@ -32,7 +33,11 @@ export function createServer(toolbox: Partial<Toolbox>, sessionFor: (id: Request
   const server = new Server(
     { name: 'weft', version: VERSION },
     {
-      capabilities: { tools: { listChanged: true }, ...(toolbox.prompts && { prompts: { listChanged: true } }) },
+      capabilities: {
+        tools: { listChanged: true },
+        ...(toolbox.prompts && { prompts: { listChanged: true } }),
+        ...(toolbox.page && PAGE_CAPABILITIES),
+      },
       instructions: toolbox.instructions,
     },
   );
@@ -60,6 +65,7 @@ export function createServer(toolbox: Partial<Toolbox>, sessionFor: (id: Request
     });
   });
 
+  if (toolbox.page) servePage(server, toolbox.page);
   if (!toolbox.prompts) return server;
   server.setRequestHandler('prompts/list', (_, { mcpReq }) => ({
     prompts: (sessionFor(mcpReq.id).toolbox.prompts ?? []).map(({ template: _, ...prompt }) => prompt),

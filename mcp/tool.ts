@@ -1,6 +1,8 @@
 import type { Config } from '../config/schema.js';
 import type { CallContext } from '../connectors/call-context.js';
 import type { JsonObject } from '../connectors/json.js';
+import type { GraphQLResult } from '../connectors/subgraph.js';
+import type { Answer } from '../gateway/answer.js';
 import type { Gateway } from '../gateway/gateway.js';
 import type { Operation } from '../gateway/operation/compile-operation.js';
 import type { Budget } from './budget/budget.js';
@@ -25,6 +27,9 @@ export type ToolResult = {
   structuredContent?: JsonObject;
   _meta?: JsonObject;
 };
+
+/** What running an operation gave, before it is fitted to the budget. */
+export type Outcome = Answer | (GraphQLResult & JsonObject);
 
 export interface ToolOutput {
   text: string;

@@ -6,7 +6,9 @@ import type { Config } from '../config/schema.js';
 import { didYouMean } from '../config/suggest.js';
 import type { Caller } from '../connectors/call-context.js';
 import { authorize } from '../gateway/access/authorize.js';
-import { executeTool } from './built-in/execute-tool.js';
+import type { App, AppPage } from './apps/app.js';
+import { loadApps } from './apps/load-apps.js';
+import { type ExecuteOptions, executeTool } from './built-in/execute-tool.js';
 import { introspectTool } from './built-in/introspect-tool.js';
 import { moreTool } from './built-in/more-tool.js';
 import { searchTool } from './built-in/search-tool.js';
@@ -30,6 +32,9 @@ export interface Toolbox {
   /** Every operation that was read, valid or not. */
   written: WrittenOperation[];
   prompts?: Prompt[];
+  /** Their tools are not among `tools`: `withApp` adds one app's, and its page. */
+  apps: App[];
+  page?: AppPage;
   instructions: string;
   problems: Problem[];
   list(caller: Caller): ToolDefinition[];
@@ -72,14 +77,15 @@ export async function createToolbox(workshop: Workshop, { hooks, watch }: Toolbo
   const defersWrite = curated.tools.some(
     (tool) => tool.operation?.kind === 'mutation' && (tool.deferred ?? isDeferred(tool.definition.name)),
   );
+  const execution: ExecuteOptions = {
+    mayWrite: defersWrite || (mutations !== 'none' && mutations !== 'curated'),
+    callDeferred: (name, args, context) =>
+      tools.get(name)?.deferred ? run(tools.get(name) as Tool, args, context) : undefined,
+  };
   const builtIn = [
     searchTool(workshop, warm, (name, caller) => mayUse(tools.get(name), caller)),
     introspectTool(workshop),
-    executeTool(workshop, {
-      mayWrite: defersWrite || (mutations !== 'none' && mutations !== 'curated'),
-      callDeferred: (name, args, context) =>
-        tools.get(name)?.deferred ? run(tools.get(name) as Tool, args, context) : undefined,
-    }),
+    executeTool(workshop, execution),
   ].filter(() => discovery);
 
   for (const tool of [
@@ -104,21 +110,18 @@ export async function createToolbox(workshop: Workshop, { hooks, watch }: Toolbo
     tool.deferred = discovery && tool.origin !== 'built-in' && (tool.deferred ?? isDeferred(name));
     tools.set(name, tool);
   }
-  problems.push(...applyToolScopes(tools, config), ...checkDefined(tools, curated.tools, config));
-  const transformed = new Map(
-    (await hooks.transformTools([...tools.values()].map(({ definition }) => definition))).map((definition) => [
-      definition.name,
-      definition,
-    ]),
-  );
-  for (const [name, tool] of tools) {
-    tool.definition = transformed.get(name) ?? tool.definition;
-    if (!transformed.has(name)) tools.delete(name);
-  }
+  const adHoc = tools.get('execute')?.origin === 'built-in' ? execution : undefined;
+  const { apps, problems: appProblems } = await loadApps({ ...workshop, hooks, run, adHoc }, watch);
+  const toolSets = [tools, ...apps.map((app) => app.tools)];
+  problems.push(...appProblems, ...applyToolScopes(toolSets, config), ...checkDefined(tools, curated.tools, config));
+  for (const set of toolSets) await transformTools(set, hooks);
 
   const kept = curated.tools.filter((tool) => tools.get(tool.definition.name) === tool);
-  for (const { curated: source, demands } of kept.filter(({ isPlain }) => isPlain))
-    gateway.operations.allow({ ...source.operation, demands }, source.persistedIds);
+  for (const { curated: source, demands } of kept.filter(({ isPlain }) => isPlain)) {
+    for (const { operation, persistedIds } of [source, ...source.repeats]) {
+      gateway.operations.allow({ ...operation, demands }, persistedIds);
+    }
+  }
   const listed = [...tools.values()].filter(({ deferred }) => !deferred);
   if (listed.length > MOST_LISTED) {
     problems.push({
@@ -133,12 +136,22 @@ export async function createToolbox(workshop: Workshop, { hooks, watch }: Toolbo
     curated: kept,
     written: written.operations,
     prompts: prompts.prompts,
+    apps,
     instructions: instructionsFor(gateway.graph, config),
     problems: [...problems, ...prompts.problems],
     list: (caller) => listed.filter((tool) => mayUse(tool, caller)).map(({ definition }) => definition),
     run,
     warm: async () => discovery && warm(),
   };
+}
+
+async function transformTools(tools: Map<string, Tool>, hooks: ToolHooks): Promise<void> {
+  const definitions = await hooks.transformTools([...tools.values()].map(({ definition }) => definition));
+  const transformed = new Map(definitions.map((definition) => [definition.name, definition]));
+  for (const [name, tool] of tools) {
+    tool.definition = transformed.get(name) ?? tool.definition;
+    if (!transformed.has(name)) tools.delete(name);
+  }
 }
 
 function searchable({ definition: { name, description, inputSchema }, fields, deferred = false, operation }: Tool) {
@@ -150,13 +163,14 @@ function searchable({ definition: { name, description, inputSchema }, fields, de
 }
 
 /** A pattern of `auth.scopes` with no dot in it names tools. */
-function applyToolScopes(tools: Map<string, Tool>, config: Config): Problem[] {
+function applyToolScopes(toolSets: Map<string, Tool>[], config: Config): Problem[] {
+  const tools = toolSets.flatMap((set) => [...set]);
   const patterns = Object.entries(config.auth?.scopes ?? {}).filter(([pattern]) => !pattern.includes('.'));
   return patterns.flatMap(([pattern, scopes]): Problem[] => {
     const matches = globMatcher([pattern]);
-    const matched = [...tools].filter(([name]) => matches(name));
+    const matched = tools.filter(([name]) => matches(name));
     for (const [subject, tool] of matched) tool.demands = [...tool.demands, { subject, rule: { anyOf: [scopes] } }];
-    const message = `"${pattern}" matches no tool.${didYouMean(pattern, tools.keys())} A pattern for fields has a dot, as in Type.*.`;
+    const message = `"${pattern}" matches no tool.${didYouMean(pattern, new Map(tools).keys())} A pattern for fields has a dot, as in Type.*.`;
     return matched.length > 0
       ? []
       : [{ severity: 'error', where: config.locate('auth', 'scopes', pattern), message, isFatal: true }];

@@ -8,6 +8,7 @@ import type { Caller } from '../connectors/call-context.js';
 import { loadSource } from '../connectors/load-source.js';
 import { createStore } from '../gateway/cache/create-store.js';
 import type { Store } from '../gateway/cache/store.js';
+import { type AppChoice, withApp } from '../mcp/apps/with-app.js';
 import type { Session } from '../mcp/create-server.js';
 import { definitionCosts } from '../mcp/tokens/definition-costs.js';
 import type { Tool } from '../mcp/tool.js';
@@ -43,7 +44,8 @@ export interface Runtime {
   metrics: Metrics;
   calls: Calls;
   events: EventEmitter<{ reload: []; call: [CallRecord] }>;
-  sessionFor(caller: Caller, signal?: AbortSignal): Session;
+  /** `app` must be one of the present snapshot's. */
+  sessionFor(caller: Caller, signal?: AbortSignal, app?: AppChoice): Session;
   /** Swaps in a new snapshot. False when the old one stays, because the new one is broken. */
   reload(): Promise<boolean>;
   filesChanged(): Promise<boolean>;
@@ -125,9 +127,9 @@ export async function createRuntime(origin: string | Config, options: RuntimeOpt
     metrics,
     calls,
     events,
-    sessionFor(caller, signal) {
+    sessionFor(caller, signal, app) {
       const own = snapshot;
-      const { toolbox } = own;
+      const toolbox = app ? withApp(own.toolbox, app) : own.toolbox;
       return {
         caller,
         toolbox,

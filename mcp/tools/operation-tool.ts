@@ -10,7 +10,7 @@ import { outputSchema } from '../json-schema/output-schema.js';
 import { titleOf } from '../legal-name.js';
 import type { Curated } from '../operations/curate.js';
 import { present } from '../present.js';
-import type { Tool, Workshop } from '../tool.js';
+import type { Outcome, Tool, ToolContext, Workshop } from '../tool.js';
 import { annotationsFor } from './annotations.js';
 import { collectEvents, LISTENING } from './collect-events.js';
 import { createPager } from './paginate.js';
@@ -18,8 +18,15 @@ import { ArgumentError, createArgumentReader, type Parameter } from './parameter
 
 export type ToolSettings = Partial<ToolDefinitionConfig> & { name: string; where: string };
 
+/** A tool, with the two steps that come before its result is presented. */
+export interface OperationTool extends Tool {
+  operation: Curated['operation'];
+  readArguments(args: JsonObject): JsonObject;
+  fetch(variables: JsonObject, context: ToolContext): Promise<Outcome>;
+}
+
 /** The tool for a curated operation. Throws a `ConfigError` when its settings do not fit the operation. */
-export function operationTool(curated: Curated, settings: ToolSettings, workshop: Workshop): Tool {
+export function operationTool(curated: Curated, settings: ToolSettings, workshop: Workshop): OperationTool {
   const { config, gateway } = workshop;
   const { operation } = curated;
   const { name, variables: presets = {}, fromHeader = {}, fromClaim = {}, ttl } = settings;
@@ -76,6 +83,12 @@ export function operationTool(curated: Curated, settings: ToolSettings, workshop
     throw new ArgumentError(`${name} needs ${what} from its caller.`);
   }
 
+  function fetch(variables: JsonObject, context: ToolContext): Promise<Outcome> {
+    if (bound.length > 0) Object.assign(variables, presets, fromCaller(context.caller));
+    if (operation.kind === 'subscription') return collectEvents(gateway, operation, variables, context);
+    return pager ? pager(variables, context, ttl) : gateway.execute(operation, variables, context, { ttl });
+  }
+
   return {
     origin: 'curated',
     operation,
@@ -90,16 +103,8 @@ export function operationTool(curated: Curated, settings: ToolSettings, workshop
       ...(config.tools.outputSchema && { outputSchema: outputSchema(operation, gateway.graph) }),
       annotations: annotationsFor({ ...operation, fields: operation.footprint.rootFields }, settings, gateway.graph),
     },
-    async run(args, context) {
-      const variables = readArguments(args);
-      if (bound.length > 0) Object.assign(variables, presets, fromCaller(context.caller));
-      if (operation.kind === 'subscription')
-        return present(await collectEvents(gateway, operation, variables, context), context.caller, workshop);
-      return present(
-        await (pager ? pager(variables, context, ttl) : gateway.execute(operation, variables, context, { ttl })),
-        context.caller,
-        workshop,
-      );
-    },
+    readArguments,
+    fetch,
+    run: async (args, context) => present(await fetch(readArguments(args), context), context.caller, workshop),
   };
 }

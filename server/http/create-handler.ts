@@ -94,7 +94,11 @@ export function createHandler(runtime: Runtime): Handler {
         if (!(error instanceof HttpError)) runtime.logger.error({ err: error }, 'request failed');
         if (response.headersSent) return void response.destroy();
         const { status, message, headers } = error instanceof HttpError ? error : new HttpError(500, 'Internal error.');
-        const asJsonRpc = { jsonrpc: '2.0', id: null, error: { code: status === 400 ? -32700 : -32000, message } };
+        const asJsonRpc = {
+          jsonrpc: '2.0',
+          id: null,
+          error: { code: message.startsWith('Parse error') ? -32700 : -32000, message },
+        };
         sendJson(response, status, path === '/mcp' ? asJsonRpc : { errors: [{ message }] }, headers);
       }
     },

@@ -5,6 +5,7 @@ import { createServer, mendArguments, type Session } from '../../mcp/create-serv
 import type { Runtime } from '../runtime.js';
 import { abortOnClose, admitRate, admitScopes, type Visit } from './admit-call.js';
 import { createCallLane, laneFor } from './call-lane.js';
+import { chooseApp } from './choose-app.js';
 import { readJson, sendJson } from './json-body.js';
 
 type Message = JsonObject & { params: JsonObject };
@@ -30,6 +31,7 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
   runtime.events.on('reload', () => {
     handler.notify.toolsChanged();
     handler.notify.promptsChanged();
+    if (runtime.current().toolbox.apps.length > 0) handler.notify.resourcesChanged();
   });
 
   /**
@@ -46,7 +48,7 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
     const body =
       request.method === 'POST' ? await readJson(request, runtime.current().config.limits.bodySize) : undefined;
     const controller = abortOnClose(response);
-    const session = runtime.sessionFor(caller, controller.signal);
+    const session = runtime.sessionFor(caller, controller.signal, chooseApp(runtime.current().toolbox, visit, body));
     const keyOf = (id: unknown): string =>
       stringifyJson([id, caller.id, caller.address, caller.headers.authorization, caller.headers['user-agent']]);
 
@@ -56,6 +58,8 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
     let isKnownCall = false;
     for (const message of messages) {
       if (message.method === 'notifications/cancelled') cancel(keyOf(message.params.requestId));
+      // Reading a page may fetch it from the app's server.
+      if (message.method === 'resources/read') await admitRate(runtime, caller);
       if (message.method !== 'tools/call') continue;
       mendArguments(message);
       const tool = session.toolbox.tools.get(message.params.name as string);

@@ -1,0 +1,56 @@
+import { randomUUID } from 'node:crypto';
+import { CLIENT_CAPABILITIES_META_KEY } from '@modelcontextprotocol/server';
+import { didYouMean } from '../../config/suggest.js';
+import { isJsonObject } from '../../connectors/json.js';
+import { PAGE_TYPE, TARGETS, UI_EXTENSION } from '../../mcp/apps/app.js';
+import type { AppChoice } from '../../mcp/apps/with-app.js';
+import { clip } from '../../mcp/schema-text/brief.js';
+import type { Toolbox } from '../../mcp/toolbox.js';
+import type { Visit } from './admit-call.js';
+import { HttpError } from './http-error.js';
+
+const UI_SESSION = 'ui.';
+
+/** The app that `?app=` names, in the dialect that `?appTarget=` or the client asks for. */
+export function chooseApp({ apps }: Toolbox, visit: Visit, message: unknown): AppChoice | undefined {
+  const name = visit.query.get('app');
+  if (!name) return undefined;
+  const app = apps.find((app) => app.name === name) ?? apps.find((app) => app.folderName === name);
+  if (!app) {
+    const names = apps.map((app) => app.name);
+    throw new HttpError(404, `There is no app "${clip(name, 80)}".${didYouMean(name, names)}`);
+  }
+
+  const asked = visit.query.get('appTarget');
+  if (asked) {
+    const target = TARGETS.find((target) => target === asked.toLowerCase());
+    if (!target) throw new HttpError(400, `appTarget must be ${TARGETS.join(' or ')}.`);
+    return { app, target };
+  }
+  const preferred = declaresUi(visit, message) ? 'mcp' : 'openai';
+  const built = TARGETS.filter((target) => app.pages[target]);
+  return { app, target: built.includes(preferred) ? preferred : (built[0] ?? preferred) };
+}
+
+/**
+ * Before 2026-07-28 a client declares itself once, at `initialize`. The answer is then put in a session id, which the
+ * client repeats in every request, so no replica has to remember anything.
+ */
+function declaresUi({ request, response }: Visit, message: unknown): boolean {
+  const isOpening = dig(message, 'method') === 'initialize';
+  const capabilities = isOpening
+    ? dig(message, 'params', 'capabilities')
+    : dig(message, 'params', '_meta', CLIENT_CAPABILITIES_META_KEY);
+  if (!capabilities) return String(request.headers['mcp-session-id']).startsWith(UI_SESSION);
+  const types = dig(capabilities, 'extensions', UI_EXTENSION, 'mimeTypes');
+  const declares = Array.isArray(types) && types.includes(PAGE_TYPE);
+  if (declares && isOpening) {
+    response.setHeader('mcp-session-id', UI_SESSION + randomUUID());
+    response.appendHeader('access-control-expose-headers', 'mcp-session-id');
+  }
+  return declares;
+}
+
+function dig(value: unknown, ...path: string[]): unknown {
+  return path.reduce((holder, key) => (isJsonObject(holder) ? holder[key] : undefined), value);
+}
