@@ -9,7 +9,11 @@ export default defineConfig({
   test: {
     include: ['test/**/*.test.ts'],
     setupFiles: [loopbackOnly],
-    env: { APOLLO_TELEMETRY_DISABLED: 'true', NODE_OPTIONS: `--require ${JSON.stringify(loopbackOnly)}` },
+    env: {
+      APOLLO_TELEMETRY_DISABLED: 'true',
+      WEFT_CACHE_DIR: fileURLToPath(new URL('./node_modules/.cache/weft', import.meta.url)),
+      NODE_OPTIONS: `--require ${JSON.stringify(loopbackOnly)}`,
+    },
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

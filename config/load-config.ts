@@ -73,7 +73,10 @@ function plainValue(document: Document, where: string): unknown {
     const root: unknown = document.toJS() ?? {};
     if (!isMap(document.contents)) return root;
     // A section whose entries are all commented out reads as null, and means the same as no section.
-    return Object.fromEntries(Object.entries(root as object).filter(([, value]) => value !== null));
+    // An empty `auth` is left to be refused: read as absent, it would let everybody in.
+    return Object.fromEntries(
+      Object.entries(root as object).filter(([key, value]) => value !== null || key === 'auth'),
+    );
   } catch (error) {
     throw new ConfigError([{ severity: 'error', where, message: explainSyntax(messageOf(error)) }]);
   }

@@ -24,7 +24,7 @@ export const graphqlName = z
   .string()
   .regex(/^(?!__)[A-Za-z_]\w*$/, 'must be letters, digits and _, and start with a letter');
 
-const restPath = z.string().startsWith('/', 'must start with /').optional();
+const restPath = z.string().regex(/^\//, 'must start with /').optional();
 
 const restOperation = section({
   get: restPath.describe('The path of a read. `{name}` is an argument, in the path or after `?`.'),

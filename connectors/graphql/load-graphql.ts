@@ -1,4 +1,4 @@
-import { type GraphQLSchema, getIntrospectionQuery, printSchema } from 'graphql';
+import { type GraphQLSchema, getIntrospectionQuery } from 'graphql';
 import { displayPath } from '../../config/load-config.js';
 import { isHttpUrl } from '../../config/values.js';
 import type { CallContext } from '../call-context.js';
@@ -8,6 +8,7 @@ import { UpstreamError } from '../http/upstream-error.js';
 import { isJsonObject } from '../json.js';
 import type { SourceLoader, Subgraph } from '../subgraph.js';
 import { localOperations } from './local-operations.js';
+import { printWithRoots } from './print-with-roots.js';
 import type { SchemaInput, SchemaOutput } from './read-schema.js';
 import { postGraphQL, remoteOperations } from './remote-operations.js';
 
@@ -32,7 +33,7 @@ export async function loadGraphQL(loader: SourceLoader, fetchSchema: FetchSchema
 async function schemaText(loader: SourceLoader, fetchSchema: FetchSchema): Promise<{ text: string; origin: string }> {
   const { schema, subgraph, graphql } = loader.config;
   const origin = `the schema of ${loader.name}`;
-  if (typeof schema === 'object') return { text: printSchema(schema), origin };
+  if (typeof schema === 'object') return { text: printWithRoots(schema), origin };
   if (schema?.includes('{') && !isHttpUrl(schema)) return { text: schema, origin };
   if (schema) {
     const location = loader.resolve(schema);

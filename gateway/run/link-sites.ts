@@ -113,7 +113,9 @@ async function fillSite(site: Site, roots: Located[], run: LinkRun): Promise<voi
     return wanted.get(id);
   }
 
-  const parents = roots.flatMap((root) => objectsAt(root, site.path)).filter(({ value }) => site.marker in value);
+  const parents = roots
+    .flatMap((root) => objectsAt(root, site.path))
+    .filter(({ value }) => value[site.marker] !== undefined);
   const answers = parents.map(({ value: parent, path }) => {
     const key = site.link.args.map(({ from }, index) => dig(parent[site.marker + index], from.slice(1)));
     const [first, ...rest] = key;
@@ -125,6 +127,9 @@ async function fillSite(site: Site, roots: Located[], run: LinkRun): Promise<voi
 
   for (const [index, { value: parent }] of parents.entries()) {
     const answer = answers[index];
+    // The gateway merges all fetches into one tree, where another's markers have the same names.
+    parent[site.marker] = undefined;
+    for (const position of site.link.args.keys()) parent[site.marker + position] = undefined;
     parent[site.key] = Array.isArray(answer) ? answer.map((linked) => linked?.value ?? null) : (answer?.value ?? null);
   }
   for (const { errors, path } of distinct) {

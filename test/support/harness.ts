@@ -20,7 +20,7 @@ export const CLI = join(ROOT, 'dist/cli/main.js');
 
 /** A program that tests need. Without it they skip, except in CI. */
 export function hasProgram(name) {
-  const found = !spawnSync(name, ['--version']).error;
+  const found = !spawnSync(name, ['--version'], { stdio: 'ignore' }).error;
   if (!found && process.env.CI === 'true') throw new Error(`${name} is needed in CI.`);
   if (!found) console.warn(`${name} is not installed, so the tests that need it are skipped.`);
   return found;
@@ -99,7 +99,10 @@ export async function graphqlBackend(schemaOrSdl, rootValue = {}, port = 0) {
 /** weft as a library, on a config file in a fresh folder with `files`. */
 export async function start(config, files = {}, options = {}) {
   const dir = folder({ ...files });
-  const whole = typeof config === 'string' ? config : { ...config, cache: { dir: './.cache', ...config.cache } };
+  const whole =
+    typeof config === 'string' || Buffer.isBuffer(config)
+      ? config
+      : { ...config, cache: { dir: './.cache', ...config.cache } };
   write(dir, { 'weft.yaml': whole });
   const logs: any[] = [];
   const logger = pino({}, { write: (line) => logs.push(JSON.parse(line)) });
