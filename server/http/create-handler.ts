@@ -2,6 +2,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Config } from '../../config/schema.js';
 import { type Authenticate, createAuthenticator } from '../auth/authenticate.js';
 import { METADATA_PATH, resourceMetadata } from '../auth/challenges.js';
+import { sendConsoleFile } from '../console/console-files.js';
+import { createConsoleRoute } from '../console/console-route.js';
 import { readinessOf } from '../readiness.js';
 import type { Runtime } from '../runtime.js';
 import type { Visit } from './admit-call.js';
@@ -26,6 +28,7 @@ interface Guards {
 
 export function createHandler(runtime: Runtime): Handler {
   const mcp = createMcpRoute(runtime);
+  const findInConsole = createConsoleRoute(runtime);
   let graphql: Promise<(visit: Visit) => Promise<void>> | undefined;
   let guards: Guards | undefined;
 
@@ -58,18 +61,21 @@ export function createHandler(runtime: Runtime): Handler {
     response: ServerResponse,
     path: string,
     search: string,
+    isGuest: boolean,
   ): Promise<boolean> {
     const { config, checkOrigin, authenticate } = currentGuards();
-    const serve = guarded.get(path);
+    const inConsole = guarded.has(path) ? undefined : findInConsole(path, request, isGuest);
+    const serve = guarded.get(path) ?? inConsole?.endpoint;
     const isMetadata = path.startsWith(METADATA_PATH) && config.auth?.issuer !== undefined;
     const isProbe = path === '/health' || path === '/ready' || path === '/metrics';
-    if (!serve && !isMetadata && !isProbe) return false;
+    if (!serve && !inConsole?.file && !isMetadata && !isProbe) return false;
     // An orchestrator's probes come under whatever name it has for this replica.
     if (!isProbe || isLoopback(config.server.host)) checkOrigin(request, response);
 
     if (request.method === 'OPTIONS') response.writeHead(204).end();
     else if (serve)
       await serve({ request, response, caller: await authenticate(request), query: new URLSearchParams(search) });
+    else if (inConsole?.file) await sendConsoleFile(inConsole.file, request, response);
     else if (isMetadata && config.auth) sendJson(response, 200, resourceMetadata(config.auth, request));
     else if (path === '/health') sendJson(response, 200, { status: 'ok' });
     else if (path === '/metrics')
@@ -87,7 +93,7 @@ export function createHandler(runtime: Runtime): Handler {
     async handle(request, response, next) {
       const [, path = '', search = ''] = /^([^?]*?)\/?(?:\?(.*))?$/.exec(request.url ?? '') ?? [];
       try {
-        if (await route(request, response, path, search)) return;
+        if (await route(request, response, path, search, typeof next === 'function')) return;
         if (typeof next === 'function') return next();
         throw new HttpError(404, 'There is nothing here. MCP is at /mcp, and GraphQL at /graphql.');
       } catch (error) {

@@ -1,0 +1,91 @@
+import type { UpstreamSpan } from '../../connectors/call-context.js';
+import { isJsonObject, type JsonObject } from '../../connectors/json.js';
+import { authorize } from '../../gateway/access/authorize.js';
+import { withApp } from '../../mcp/apps/with-app.js';
+import { clip } from '../../mcp/schema-text/brief.js';
+import type { Tool } from '../../mcp/tool.js';
+import type { CallRecord } from '../calls.js';
+import { admitRate, admitScopes, departureOf, type Visit } from '../http/admit-call.js';
+import { HttpError } from '../http/http-error.js';
+import { readJson, sendJson } from '../http/json-body.js';
+import { readinessOf } from '../readiness.js';
+import type { Runtime } from '../runtime.js';
+import type { Snapshot } from '../snapshot.js';
+import { createActivity } from './activity.js';
+import { fieldFilter, usableTools } from './caller-view.js';
+import { overviewOf } from './overview.js';
+import { timelineOf } from './timeline.js';
+
+export type Endpoint = (visit: Visit) => Promise<void>;
+
+/** What the console's page asks for, by name. As on `/mcp`, only calls count against the rate limit. */
+export function createConsoleApi(runtime: Runtime): Map<string, Endpoint> {
+  const activity = createActivity();
+  runtime.events.on('call', activity.record);
+  let revision = 0;
+  runtime.events.on('reload', () => revision++);
+
+  function pulse({ caller, query }: Visit): JsonObject {
+    const usable = new Set(usableTools(runtime.current(), caller).map(({ tool }) => tool.definition.name));
+    const { sources, cache } = readinessOf(runtime);
+    return { revision, sources, cache, ...activity.report((tool) => usable.has(tool), query.get('tool') ?? undefined) };
+  }
+
+  function definition(visit: Visit): unknown {
+    const tool = findTool(runtime.current(), visit.query.get('name'), visit.query.get('app'));
+    admitScopes(runtime, visit, tool);
+    if (authorize(tool, visit.caller)) throw new HttpError(403, 'You may not use this tool.');
+    return tool.definition;
+  }
+
+  async function call(visit: Visit): Promise<JsonObject> {
+    const { request, response, caller } = visit;
+    const body = await readJson(request, runtime.current().config.limits.bodySize);
+    const args = isJsonObject(body) && (body.arguments ?? {});
+    if (!isJsonObject(body) || !isJsonObject(args))
+      throw new HttpError(400, 'Send an object with "name", and an object of "arguments".');
+    await admitRate(runtime, caller);
+    const snapshot = runtime.current();
+    const tool = findTool(snapshot, body.name, body.app);
+    admitScopes(runtime, visit, tool);
+
+    const spans: UpstreamSpan[] = [];
+    let record: CallRecord | undefined;
+    const start = performance.now();
+    const { content } = await runtime.calls.tool(snapshot, tool, args, {
+      caller,
+      signal: departureOf(visit.request),
+      timeline: spans,
+      onRecord(own) {
+        record = own;
+      },
+    });
+    const { graph } = snapshot.gateway;
+    const timeline = timelineOf(spans, { graph, start, isVisible: fieldFilter(snapshot, caller) });
+    return { ...record, text: content.map(({ text }) => text).join('\n'), timeline };
+  }
+
+  return new Map([
+    ['overview', endpoint('GET', ({ caller }) => ({ revision, ...overviewOf(runtime.current(), caller) }))],
+    ['pulse', endpoint('GET', pulse)],
+    ['tool', endpoint('GET', definition)],
+    ['call', endpoint('POST', call)],
+  ]);
+}
+
+function endpoint(method: string, answer: (visit: Visit) => unknown): Endpoint {
+  return async (visit) => {
+    if (visit.request.method !== method) throw new HttpError(405, `Use ${method}.`, { allow: method });
+    sendJson(visit.response, 200, await answer(visit), {
+      'cache-control': 'no-store',
+      'x-content-type-options': 'nosniff',
+    });
+  };
+}
+
+function findTool({ toolbox }: Snapshot, name: unknown, appName: unknown): Tool {
+  const app = toolbox.apps.find((app) => app.name === appName);
+  const tool = typeof name === 'string' && (app ? withApp(toolbox, { app, target: 'mcp' }) : toolbox).tools.get(name);
+  if (!tool) throw new HttpError(404, typeof name === 'string' ? `Unknown tool "${clip(name, 80)}".` : 'Name a tool.');
+  return tool;
+}

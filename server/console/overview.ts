@@ -1,0 +1,70 @@
+import { VERSION } from '../../config/version.js';
+import type { Caller } from '../../connectors/call-context.js';
+import type { JsonObject } from '../../connectors/json.js';
+import type { SourceOperation } from '../../connectors/subgraph.js';
+import type { SourceSummary } from '../../gateway/graph.js';
+import { brief } from '../../mcp/schema-text/brief.js';
+import { countTokens } from '../../mcp/tokens/count-tokens.js';
+import type { ToolDefinition } from '../../mcp/tool.js';
+import type { Snapshot } from '../snapshot.js';
+import { fieldFilter, usableTools } from './caller-view.js';
+
+const LONGEST_SUMMARY = 140;
+const ANY_URL = /\b[a-z][a-z\d+.-]*:\/\/\S+/gi;
+
+const costs = new WeakMap<ToolDefinition, number>();
+
+/** The graph and the tools as one caller may know them. Nothing of a source's address or credentials is in it. */
+export function overviewOf(snapshot: Snapshot, caller: Caller): JsonObject {
+  const { config, gateway, toolbox, missing } = snapshot;
+  const { graph } = gateway;
+  const isVisible = fieldFilter(snapshot, caller);
+
+  const sources = graph.sources.map((source) => {
+    const operations = source.operations.filter(({ field }) => isVisible(field));
+    const isClosed = operations.length === 0 && source.operations.length > 0;
+    return {
+      name: source.name,
+      kind: source.kind,
+      description: brief(source.description, LONGEST_SUMMARY),
+      operations: operations.map((operation) => publicOperation(operation, source)),
+      skipped: (isClosed ? [] : source.skipped).map(({ method, path, reason }) => ({
+        method,
+        path: source.kind === 'rest' ? '' : path,
+        reason: reason.replace(ANY_URL, '(a URL)'),
+      })),
+    };
+  });
+  const links = graph.links
+    .filter(({ type, name }) => isVisible(`${type}.${name}`))
+    .map(({ type, name, source }) => ({ name: `${type}.${name}`, from: graph.ownersOf(type)[0], to: source }));
+  const tools = usableTools(snapshot, caller).map(({ tool: { definition, origin, deferred = false }, app }) => ({
+    name: definition.name,
+    summary: brief(definition.description, LONGEST_SUMMARY),
+    origin,
+    app,
+    deferred,
+    tokens: costOf(definition),
+  }));
+  return {
+    version: VERSION,
+    caller: caller.id,
+    needsToken: config.auth !== undefined,
+    sources: [...sources, ...missing.map(({ name }) => ({ name, operations: [], skipped: [] }))],
+    links,
+    tools,
+    apps: [...new Set(tools.flatMap(({ app }) => app ?? []))],
+    listTokens: countTokens(JSON.stringify(toolbox.list(caller))),
+  };
+}
+
+/** A `rest` source's paths are written in the config, where `${…}` may have put a secret into one. */
+export function publicOperation(operation: SourceOperation, { kind }: SourceSummary): SourceOperation {
+  return kind === 'rest' ? { ...operation, path: undefined } : operation;
+}
+
+function costOf(definition: ToolDefinition): number {
+  const tokens = costs.get(definition) ?? countTokens(JSON.stringify(definition));
+  costs.set(definition, tokens);
+  return tokens;
+}
