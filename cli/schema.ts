@@ -5,7 +5,7 @@ import { print } from './run-command.js';
 export default function schema(flags: ConfigFlags & { supergraph?: boolean }): Promise<number> {
   return withRuntime(flags, (runtime) => {
     const { gateway, missing } = runtime.current();
-    print(flags.supergraph ? gateway.graph.supergraphSdl : printSchema(gateway.graph.schema));
+    print(flags.supergraph ? gateway.graph.printSupergraph() : printSchema(gateway.graph.schema));
     // A script must not save a part of the schema as if it were the whole.
     return missing.length > 0 ? 1 : 0;
   });

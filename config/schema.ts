@@ -105,13 +105,14 @@ const limits = section({
   searchLength: integer(1).default(1000).describe('Characters in a search text.'),
   rate: section({
     calls: integer(0)
-      .default(6000)
-      .describe('Calls by one authenticated caller in a window, on all replicas together. 0 is no limit.'),
+      .optional()
+      .describe(
+        'Calls by one caller in a window, on all replicas together. 0 is no limit. Default: 6000 with `auth`, and else 0, since callers can then be told apart only by their address.',
+      ),
     per: duration
       .prefault('1m')
       .refine((ms) => ms > 0, 'must be longer than 0')
       .describe('The window.'),
-    anonymous: flag.default(false).describe('Also limits callers without `auth`, by their address.'),
   })
     .prefault({})
     .describe('The rate for each caller.'),

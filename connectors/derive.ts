@@ -7,6 +7,9 @@ import { createSemaphore } from './http/semaphore.js';
 
 // Below this many characters of input, starting a thread costs more than the pause that it would avoid.
 const LARGE_INPUT = 100_000;
+// V8 collects garbage only as it nears its limit, so a job is given a large one only when it has shown the need.
+const USUAL_HEAP_MB = 700;
+const LARGEST_HEAP_MB = 8192;
 // Each thread can take a gigabyte, and calls need a core too.
 const threads = createSemaphore(availableParallelism() > 2 ? 2 : 1);
 
@@ -41,14 +44,19 @@ export async function runJob(module: string, input: string): Promise<string> {
 
 async function runInThread(module: string, input: string): Promise<string> {
   await threads.acquire();
-  return startThread(module, input).finally(threads.release);
+  return startThread(module, input, USUAL_HEAP_MB)
+    .catch((error: NodeJS.ErrnoException) => {
+      if (error.code !== 'ERR_WORKER_OUT_OF_MEMORY') throw error;
+      return startThread(module, input, LARGEST_HEAP_MB);
+    })
+    .finally(threads.release);
 }
 
-function startThread(module: string, input: string): Promise<string> {
+function startThread(module: string, input: string, maxOldGenerationSizeMb: number): Promise<string> {
   return new Promise((resolve, reject) => {
     const worker = new Worker(new URL('./derive-thread.js', import.meta.url), {
       workerData: { module, input },
-      resourceLimits: { maxOldGenerationSizeMb: 4096, stackSizeMb: 32 },
+      resourceLimits: { maxOldGenerationSizeMb, stackSizeMb: 32 },
       // Nothing that a library prints may reach stdout, which carries the protocol.
       stdout: true,
     });

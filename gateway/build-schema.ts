@@ -1,11 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { buildASTSchema, type DefinitionNode, type GraphQLSchema, isEnumType, Kind, parse } from 'graphql';
+import { type DefinitionNode, GraphQLSchema, isEnumType, isObjectType, Kind, parse } from 'graphql';
+import { extendSchemaImpl } from 'graphql/utilities/extendSchema.js';
 import type { Problem } from '../config/problem.js';
 import type { Config } from '../config/schema.js';
 import { didYouMean } from '../config/suggest.js';
 import { describeValues, listedValues } from '../connectors/listed-values.js';
+import { ROOT_TYPES } from './compose/draft.js';
 
 const CHUNK_CHARACTERS = 100_000;
+const TYPES_IN_A_TURN = 200;
 
 interface Described {
   name: string;
@@ -23,7 +26,20 @@ export async function buildSchema(definitionTexts: string[]): Promise<GraphQLSch
     chunk = '';
     await nextTurn();
   }
-  return buildASTSchema({ kind: Kind.DOCUMENT, definitions }, { assumeValid: true });
+  // These are the steps of buildASTSchema, which would make every field of every type in one go.
+  const config = extendSchemaImpl(
+    new GraphQLSchema({}).toConfig(),
+    { kind: Kind.DOCUMENT, definitions },
+    { assumeValid: true },
+  );
+  for (const [index, type] of config.types.entries()) {
+    if ('getFields' in type) type.getFields();
+    if (index % TYPES_IN_A_TURN === 0) await nextTurn();
+  }
+  const [query, mutation, subscription] = ROOT_TYPES.map((root) =>
+    config.types.filter(isObjectType).find(({ name }) => name === root),
+  );
+  return new GraphQLSchema({ ...config, query, mutation, subscription });
 }
 
 /** Applies `descriptions` to a schema that nothing else has seen yet. */

@@ -9,7 +9,7 @@ import { createViews } from './access/views.js';
 import { Answer } from './answer.js';
 import { createResponseCache, type ResponseCacheOptions } from './cache/response-cache.js';
 import type { Graph } from './graph.js';
-import { type GraphOptions, loadGraph } from './load-graph.js';
+import { type GraphOptions, type LoadedGraph, loadGraph } from './load-graph.js';
 import { coerceVariables } from './operation/coerce-variables.js';
 import type { Operation } from './operation/compile-operation.js';
 import { createOperationRegistry, type OperationRegistry } from './operation/operation-registry.js';
@@ -26,6 +26,8 @@ export interface ExecuteOptions {
 
 export interface Gateway {
   graph: Graph;
+  /** For the next load to reuse. */
+  loaded: LoadedGraph;
   problems: Problem[];
   operations: OperationRegistry;
   viewFor(caller: Caller): GraphQLSchema;
@@ -37,9 +39,10 @@ export interface Gateway {
   subscribe(operation: Operation, variables: JsonObject, context: CallContext): AsyncIterable<GraphQLResult>;
 }
 
-export async function createGateway(options: GatewayOptions): Promise<Gateway> {
+export async function createGateway({ previous, ...options }: GatewayOptions): Promise<Gateway> {
   const { config, sources, store } = options;
-  const { graph, composition, wholeSchema, fieldRules, problems } = await loadGraph(options);
+  const loaded = await loadGraph({ ...options, previous });
+  const { graph, composition, wholeSchema, fieldRules, problems } = loaded;
   const mutations = createMutationPolicy(config.tools.mutations, graph.sources);
   const viewFor = createViews(graph.schema, fieldRules, mutations);
   const runner = createRunner({
@@ -64,6 +67,7 @@ export async function createGateway(options: GatewayOptions): Promise<Gateway> {
 
   return {
     graph,
+    loaded,
     problems,
     viewFor,
     fieldPolicy(subject) {

@@ -8,7 +8,7 @@ export interface SourceSummary {
   /** Its root fields, under their names in the graph. */
   operations: SourceOperation[];
   skipped: SkippedOperation[];
-  renamed?: { from: string; to: string }[];
+  renamed: { from: string; to: string }[];
 }
 
 /** A field that joins two sources. Every name is the graph's. */
@@ -34,7 +34,7 @@ export interface Graph {
   version: string;
   /** Every field that somebody may use. `viewFor` on the gateway gives the part for one caller. */
   schema: GraphQLSchema;
-  supergraphSdl: string;
+  printSupergraph(): string;
   sources: SourceSummary[];
   links: Link[];
   /** The sources that can resolve a field, or that define a type when no field is named. */

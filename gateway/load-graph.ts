@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { type GraphQLSchema, isInterfaceType, isObjectType } from 'graphql';
 import { ConfigError, type Problem } from '../config/problem.js';
 import type { Config } from '../config/schema.js';
@@ -8,27 +9,37 @@ import { type FieldRules, findFieldRules } from './access/field-rules.js';
 import { filterSchema } from './access/filter-schema.js';
 import { buildSchema, overrideDescriptions } from './build-schema.js';
 import type { Composition, CompositionInput } from './compose/composition.js';
-import { ROOT_TYPES } from './compose/draft.js';
-import type { Graph, SourceSummary } from './graph.js';
+import type { Graph } from './graph.js';
+import { summarizeSources } from './summarize-sources.js';
 
 export interface GraphOptions {
   config: Config;
   /** The sources that loaded, in the config's order. */
   sources: Subgraph[];
   disk: DiskCache;
+  /** The graph that this one replaces. What has not changed is taken from it. */
+  previous?: LoadedGraph;
   transformSchema?(schema: GraphQLSchema): Promise<GraphQLSchema>;
 }
 
 export interface LoadedGraph {
   graph: Graph;
   composition: Composition;
+  /** All that `composition` and `wholeSchema` were made from, unless a plugin has had its hands on them. */
+  madeFrom?: unknown;
   /** With the hidden fields too. */
   wholeSchema: GraphQLSchema;
   fieldRules: FieldRules;
   problems: Problem[];
 }
 
-export async function loadGraph({ config, sources, disk, transformSchema }: GraphOptions): Promise<LoadedGraph> {
+export async function loadGraph({
+  config,
+  sources,
+  disk,
+  previous,
+  transformSchema,
+}: GraphOptions): Promise<LoadedGraph> {
   const input: CompositionInput = {
     sources: sources.map(({ name, sdl, kind }) => {
       const { prefix, include, exclude } = config.sources[name] ?? {};
@@ -36,11 +47,12 @@ export async function loadGraph({ config, sources, disk, transformSchema }: Grap
     }),
     links: config.links,
   };
-  const composition = await derive<Composition>(
-    { module: new URL('./compose/compose.js', import.meta.url), input },
-    disk,
-  );
-  const wholeSchema = await buildSchema(composition.api);
+  const madeFrom = transformSchema ? undefined : [input, config.descriptions];
+  const same = madeFrom && isDeepStrictEqual(previous?.madeFrom, madeFrom) ? previous : undefined;
+  const composition =
+    same?.composition ??
+    (await derive<Composition>({ module: new URL('./compose/compose.js', import.meta.url), input }, disk));
+  const wholeSchema = same?.wholeSchema ?? (await buildSchema(composition.api));
   const { links, guards } = composition;
   const owners = new Map(Object.entries(composition.owners));
   const ownersOf = (type: string, field?: string): readonly string[] =>
@@ -60,55 +72,30 @@ export async function loadGraph({ config, sources, disk, transformSchema }: Grap
       : wholeSchema;
   if (transformSchema) schema = checkTransformed(await transformSchema(schema), wholeSchema);
 
-  const supergraphSdl = composition.definitions.map(([, sdl]) => sdl).join('\n\n');
   // Two deployments may share a Redis and a schema, and still reach different backends or tenants.
   const destinations = sources.map(({ name }) => {
     const { subgraph, graphql, url, openapi, rest, headers, query, basic, oauth } = config.sources[name] ?? {};
     return [subgraph, graphql, url ?? openapi, rest, headers, query, basic, oauth];
   });
   const graph: Graph = {
-    version: sha256(supergraphSdl, JSON.stringify([links, destinations, sources.map(({ operations }) => operations)])),
+    version: sha256(
+      composition.hash,
+      JSON.stringify([links, destinations, sources.map(({ operations }) => operations)]),
+    ),
     schema,
-    supergraphSdl,
-    sources: sources.map((source) => summarize(source, { config, composition, schema, ownersOf })),
+    printSupergraph: () => composition.definitions.map(([, sdl]) => sdl).join('\n\n'),
+    sources: summarizeSources(sources, { config, composition, schema, ownersOf }),
     links,
     ownersOf,
   };
   return {
     graph,
     composition,
+    madeFrom,
     wholeSchema,
     fieldRules,
     problems: [...located, ...descriptionProblems, ...fieldRules.problems].map(soften),
   };
-}
-
-function summarize(
-  { name, kind, operations, skipped }: Subgraph,
-  {
-    config,
-    composition,
-    schema,
-    ownersOf,
-  }: { config: Config; composition: Composition } & Pick<Graph, 'schema' | 'ownersOf'>,
-): SourceSummary {
-  const requests = new Map(operations.map((operation) => [operation.field, operation]));
-  const { types = {}, fields = {} } = composition.renames[name] ?? {};
-  const own = ROOT_TYPES.flatMap((root) => {
-    const type = schema.getType(root);
-    const names = Object.keys(isObjectType(type) ? type.getFields() : {}).filter((field) =>
-      ownersOf(root, field).includes(name),
-    );
-    return names.map((field) => ({
-      ...requests.get(`${root}.${fields[`${root}.${field}`] ?? field}`),
-      field: `${root}.${field}`,
-    }));
-  });
-  const renamed = Object.entries({ ...types, ...fields }).map(([to, from]) => ({
-    from: to.replace(/[^.]*$/, from),
-    to,
-  }));
-  return { name, kind, description: config.sources[name]?.description, operations: own, skipped, renamed };
 }
 
 function checkTransformed(schema: GraphQLSchema, original: GraphQLSchema): GraphQLSchema {

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import { headerOf, type UpstreamSpan, type Usage } from '../connectors/call-context.js';
 import { type JsonObject, stringifyJson } from '../connectors/json.js';
@@ -58,6 +59,8 @@ export function createCalls(logger: Logger, onRecord: (record: CallRecord) => vo
     const { caller, signal, onProgress, timeline } = options;
     const { time, upstreamCalls: maxUpstreamCalls } = snapshot.config.limits;
     const start = performance.now();
+    // Each backend request in flight listens to it, and Node would warn of a leak past ten.
+    if (signal) setMaxListeners(0, signal);
     const given = headerOf(caller, 'x-request-id');
     const requestId = given && /^[\w.:-]{1,128}$/.test(given) ? given : randomUUID();
     const span = startCallSpan(`${work.label} ${work.tool}`, options.traceparent ?? headerOf(caller, 'traceparent'));

@@ -15,7 +15,7 @@ import type { Tool } from '../mcp/tool.js';
 import { type CallRecord, type Calls, createCalls } from './calls.js';
 import { keepFresh } from './keep-fresh.js';
 import { createMetrics, type Metrics } from './metrics.js';
-import { diskCacheOf, loadSnapshot, type Snapshot } from './snapshot.js';
+import { diskCacheOf, loadSnapshot, type Snapshot, type SnapshotOptions } from './snapshot.js';
 import { createWatchList, type WatchList } from './watch-list.js';
 
 // A request holds its snapshot for a moment before its call starts.
@@ -71,10 +71,7 @@ export async function createRuntime(origin: string | Config, options: RuntimeOpt
 
   const first = await readConfig();
   const store = await createStore(first, logger);
-  const load = (
-    config: Config,
-    extra?: Pick<RuntimeOptions, 'refresh' | 'onProgress' | 'tolerant'>,
-  ): Promise<Snapshot> =>
+  const load = (config: Config, extra?: Partial<SnapshotOptions>): Promise<Snapshot> =>
     loadSnapshot(config, {
       store,
       logger,
@@ -92,7 +89,7 @@ export async function createRuntime(origin: string | Config, options: RuntimeOpt
     const old = snapshot;
     let next: Snapshot | undefined;
     try {
-      next = await load(await readConfig());
+      next = await load(await readConfig(), { previous: old.gateway.loaded });
       const known = new Set(old.problems.map(({ message }) => message));
       const broken = next.problems.filter(({ severity, message }) => severity === 'error' && !known.has(message));
       const lost = next.missing.filter(({ name }) => old.sources.some((source) => source.name === name));

@@ -31,6 +31,7 @@ export interface SnapshotOptions extends Pick<LoadOptions, 'observe' | 'refresh'
   store: Store;
   logger: Logger;
   watch(path: string): void;
+  previous?: Gateway['loaded'];
   onProgress?(step: string): void;
   /** Goes on past a wrong link or scope, to report all that is wrong. Such a snapshot must not serve. */
   tolerant?: boolean;
@@ -60,6 +61,7 @@ export async function loadSnapshot(config: Config, options: SnapshotOptions): Pr
     onProgress?.('composing the graph');
     const gateway = await createGateway({
       ...hooks,
+      previous: options.previous,
       config,
       sources,
       disk,

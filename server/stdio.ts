@@ -5,6 +5,7 @@ import { serveStdio } from '@modelcontextprotocol/server/stdio';
 import { isJsonObject, parseJson, stringifyJson } from '../connectors/json.js';
 import { createServer, mendArguments } from '../mcp/create-server.js';
 import { localCaller } from './auth/authenticate.js';
+import { batchWrites } from './batch-writes.js';
 import type { Runtime } from './runtime.js';
 
 export interface StdioServer {
@@ -19,7 +20,8 @@ export interface StdioServer {
  */
 export function serveOnStdio(runtime: Runtime, write: (line: string) => void): StdioServer {
   const lines = createInterface({ input: process.stdin, crlfDelay: Number.POSITIVE_INFINITY });
-  const send = (message: unknown): void => write(`${stringifyJson(message)}\n`);
+  const output = batchWrites(write);
+  const send = (message: unknown): void => output.write(`${stringifyJson(message)}\n`);
   const refuse = (code: number, message: string, id: unknown = null): void =>
     send({ jsonrpc: '2.0', id, error: { code, message } });
   const transport: Transport = {
@@ -71,6 +73,7 @@ export function serveOnStdio(runtime: Runtime, write: (line: string) => void): S
       ]);
       await nextTurn();
       await connection.close();
+      output.flush();
     },
   };
 }

@@ -11,6 +11,7 @@ export interface SampledField extends Omit<RestOperationConfig, 'sample' | 'inpu
 }
 
 const TEXT_OR_INTEGER = { type: ['string', 'integer'] };
+const COUNTING = /^(limit|offset|skip|per[_-]?page|page([_-]?size)?)$/i;
 
 /** The OpenAPI document that the samples imply, so that both REST kinds are mapped and called in one way. */
 export function samplesToDocument(fields: SampledField[]): JsonObject {
@@ -56,6 +57,7 @@ function parametersOf(template: string, samples: unknown[]): JsonObject[] {
     if (!inPath.includes(name) && /(^|[_-])ids$|I[Dd]s$/.test(name)) {
       return { name, in: 'path', schema: { type: 'array', items: TEXT_OR_INTEGER } };
     }
+    if (!inPath.includes(name) && COUNTING.test(name)) return { name, in: 'path', schema: { type: 'integer' } };
     const values = samples
       .filter(isJsonObject)
       .flatMap((sample) => (Object.hasOwn(sample, name) ? [sample[name]] : []));

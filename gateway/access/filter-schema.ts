@@ -1,6 +1,7 @@
 import {
   GraphQLBoolean,
   type GraphQLCompositeType,
+  type GraphQLField,
   type GraphQLFieldConfigMap,
   GraphQLInterfaceType,
   GraphQLList,
@@ -25,6 +26,7 @@ type IsHidden = (type: string, field: string) => boolean;
 /** The schema without some fields, and without every type that is left empty or can no longer be reached. */
 export function filterSchema(schema: GraphQLSchema, isHidden: IsHidden): GraphQLSchema {
   const empty = findEmptyTypes(schema, isHidden);
+  const changed = findChangedTypes(schema, isHidden, empty);
   const copies = new Map<GraphQLNamedType, GraphQLCompositeType>();
   const isKept = (type: GraphQLNamedType): boolean => !empty.has(type);
 
@@ -44,7 +46,7 @@ export function filterSchema(schema: GraphQLSchema, isHidden: IsHidden): GraphQL
     if (isNonNullType(type)) return new GraphQLNonNull(copyOf(type.ofType)) as Type;
     if (isListType(type)) return new GraphQLList(copyOf(type.ofType)) as Type;
     if (!isCompositeType(type)) return type;
-    if (!copies.has(type)) copies.set(type, copyComposite(type));
+    if (!copies.has(type)) copies.set(type, changed.has(type) ? copyComposite(type) : type);
     return copies.get(type) as Type;
   }
 
@@ -72,10 +74,11 @@ export function filterSchema(schema: GraphQLSchema, isHidden: IsHidden): GraphQL
       ? copy.getTypes()
       : Object.values(copy.getFields()).map((field) => getNamedType(field.type));
     for (const { name } of members) {
+      if (returned.has(name)) continue;
       const original = schema.getType(name);
+      if (isCompositeType(original)) copyOf(original);
       // An object that no field returns is still reached through an interface that one does.
-      if (isInterfaceType(original) && !returned.has(name))
-        schema.getPossibleTypes(original).filter(isKept).forEach(copyOf);
+      if (isInterfaceType(original)) schema.getPossibleTypes(original).filter(isKept).forEach(copyOf);
       returned.add(name);
     }
   }
@@ -99,10 +102,37 @@ function findEmptyTypes(schema: GraphQLSchema, isHidden: IsHidden): Set<GraphQLN
       (field) => !isHidden(type.name, field.name) && !empty.has(getNamedType(field.type)),
     );
   };
+  return growUntilStable(empty, schema, (type) => !hasContent(type));
+}
+
+/** The types that lose something, and all that lead to one. The others are shared with the original, not copied. */
+function findChangedTypes(
+  schema: GraphQLSchema,
+  isHidden: IsHidden,
+  empty: Set<GraphQLNamedType>,
+): Set<GraphQLNamedType> {
+  const changed = new Set(empty);
+  const differs = (type: GraphQLNamedType): boolean => {
+    if (isUnionType(type)) return type.getTypes().some((member) => changed.has(member));
+    if (!isObjectType(type) && !isInterfaceType(type)) return false;
+    const isFieldChanged = (field: GraphQLField<unknown, unknown>): boolean =>
+      isHidden(type.name, field.name) || changed.has(getNamedType(field.type));
+    return (
+      type.getInterfaces().some((parent) => changed.has(parent)) || Object.values(type.getFields()).some(isFieldChanged)
+    );
+  };
+  return growUntilStable(changed, schema, differs);
+}
+
+function growUntilStable(
+  found: Set<GraphQLNamedType>,
+  schema: GraphQLSchema,
+  belongs: (type: GraphQLNamedType) => boolean,
+): Set<GraphQLNamedType> {
   const types = Object.values(schema.getTypeMap()).filter((type) => !isIntrospectionType(type));
-  for (let before = -1; before !== empty.size; ) {
-    before = empty.size;
-    for (const type of types) if (!empty.has(type) && !hasContent(type)) empty.add(type);
+  for (let before = -1; before !== found.size; ) {
+    before = found.size;
+    for (const type of types) if (!found.has(type) && belongs(type)) found.add(type);
   }
-  return empty;
+  return found;
 }

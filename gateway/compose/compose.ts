@@ -2,6 +2,7 @@ import { composeServices } from '@apollo/composition';
 import { printSchema, type Schema } from '@apollo/federation-internals';
 import { type GraphQLError, Kind, parse } from 'graphql';
 import { ConfigError } from '../../config/problem.js';
+import { sha256 } from '../../connectors/disk-cache.js';
 import { createNamer } from './assign-names.js';
 import { attachLinks } from './attach-links.js';
 import type { Composition, CompositionInput, CompositionProblem } from './composition.js';
@@ -46,6 +47,7 @@ export default function compose({ sources, links }: CompositionInput): Compositi
   const { schema, supergraphSdl } = composeDrafts(drafts, false);
 
   return {
+    hash: sha256(supergraphSdl),
     definitions: splitDefinitions(supergraphSdl),
     api: splitDefinitions(printSchema(schema.toAPISchema())).map(([, sdl]) => sdl),
     owners,

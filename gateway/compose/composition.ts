@@ -37,6 +37,7 @@ export interface CompositionProblem extends Omit<Problem, 'where'> {
 
 /** All that composition finds out, as plain data that can be kept on disk. */
 export interface Composition {
+  hash: string;
   /** The supergraph's definitions, each with the name of its type (or '' for the schema and its directives). */
   definitions: [name: string, sdl: string][];
   /** The definitions of the schema that clients see. */

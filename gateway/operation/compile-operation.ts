@@ -35,6 +35,7 @@ export interface Operation {
   /** Why nobody may run it, if nobody may. */
   refusal?: string;
   isDestructive: boolean;
+  isCurated: boolean;
   /** Planned on first use. */
   run?: Promise<RunOperation>;
 }
@@ -104,6 +105,7 @@ export function compileOperation(
       variables: all.filter((variable) => !isConstant(variable)),
       constants: literals.values,
       footprint,
+      isCurated,
       demands: footprint.fields.flatMap((subject) =>
         [...(rules.get(subject) ?? [])].map((rule) => ({ subject, rule })),
       ),

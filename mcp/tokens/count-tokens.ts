@@ -1,9 +1,9 @@
-import { countMerged, LONGEST_MERGE } from './count-merged.js';
+import { countPiece, PADDING } from './count-piece.js';
 import { pieceEnd } from './piece-end.js';
-import { LONGEST_TOKEN, loadVocabulary, NO_RANK, rankOf } from './vocabulary.js';
+import { LONGEST_TOKEN, loadVocabulary } from './vocabulary.js';
 
-const SEAM_TOKENS = 4;
 const scratch = new Uint8Array(1 << 18);
+const scratchWords = new DataView(scratch.buffer);
 const encoder = new TextEncoder();
 
 /**
@@ -18,21 +18,15 @@ export function countTokens(text: string): number {
 export function countTokensUpTo(text: string, limit: number): number {
   if (text.length > limit * LONGEST_TOKEN) return Number.POSITIVE_INFINITY;
   loadVocabulary();
-  const bytes = text.length * 3 <= scratch.length ? scratch : new Uint8Array(Buffer.byteLength(text));
+  const bytes =
+    text.length * 3 + PADDING <= scratch.length ? scratch : new Uint8Array(Buffer.byteLength(text) + PADDING);
+  const words = bytes === scratch ? scratchWords : new DataView(bytes.buffer);
   const length = encoder.encodeInto(text, bytes).written;
   let tokens = 0;
   for (let start = 0; start < length && tokens <= limit; ) {
     const end = pieceEnd(bytes, start, length);
-    tokens += end - start === 1 || rankOf(bytes, start, end) !== NO_RANK ? 1 : countRun(bytes, start, end);
+    tokens += countPiece(bytes, words, start, end);
     start = end;
   }
   return tokens > limit ? Number.POSITIVE_INFINITY : tokens;
-}
-
-function countRun(bytes: Uint8Array, start: number, end: number): number {
-  let tokens = -SEAM_TOKENS;
-  for (let at = start; at < end; at += LONGEST_MERGE) {
-    tokens += SEAM_TOKENS + countMerged(bytes, at, Math.min(at + LONGEST_MERGE, end));
-  }
-  return tokens;
 }

@@ -27,6 +27,9 @@ const CONTRACTION = /^'(?:[sSſdDmMtT]|[lL][lL]|[vVrR][eE])/;
 const APOSTROPHE = 39;
 const BLANK = 32;
 const SLASH = 47;
+const PUNCTUATION = Uint8Array.from({ length: 256 }, (_, byte) =>
+  Number(/[!-/:-@[-`{-~]/.test(String.fromCharCode(byte))),
+);
 
 /** The classes of each code point, filled in as they are met. */
 const known = new Uint8Array(0x110000);
@@ -34,6 +37,24 @@ const decoder = new TextDecoder();
 
 /** Where the piece that begins at `start` ends. The text is `bytes` up to `end`, and is valid UTF-8. */
 export function pieceEnd(bytes: Uint8Array, start: number, end: number): number {
+  // Most of JSON is small ASCII words and runs of punctuation, which need none of the general rules.
+  let at = start + 1;
+  const lead = bytes[start] as number;
+  if (isSmall(lead) || (lead === BLANK && at < end && isSmall(bytes[at] as number))) {
+    while (at < end && isSmall(bytes[at] as number)) at++;
+    if (at === end || ((bytes[at] as number) < 0x80 && bytes[at] !== APOSTROPHE)) return at;
+  } else if (PUNCTUATION[lead]) {
+    while (at < end && PUNCTUATION[bytes[at] as number]) at++;
+    if (at === end || (at > start + 1 && (bytes[at] as number) >= BLANK && (bytes[at] as number) < 0x7f)) return at;
+  }
+  return anyPieceEnd(bytes, start, end);
+}
+
+function isSmall(byte: number): boolean {
+  return byte >= 0x61 && byte <= 0x7a;
+}
+
+function anyPieceEnd(bytes: Uint8Array, start: number, end: number): number {
   const first = classAt(bytes, start);
   const next = start + widthAt(bytes, start);
   if (first & NUMBER) {

@@ -1,4 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
 import type { Caller } from '../../connectors/call-context.js';
 import { authorize } from '../../gateway/access/authorize.js';
 import type { Operation } from '../../gateway/operation/compile-operation.js';
@@ -34,9 +35,17 @@ export function admitScopes(
     throw challenge(auth, request, denial.message, { error: 'insufficient_scope', scope: scopes.join(' ') });
 }
 
-/** Aborts when the client goes before it has its answer. */
-export function abortOnClose(response: ServerResponse): AbortController {
-  const controller = new AbortController();
-  response.on('close', () => response.writableEnded || controller.abort());
-  return controller;
+const departures = new WeakMap<Socket, AbortSignal>();
+
+/** Aborts when the client goes. A client gives up on a request by closing its connection, so one signal serves all on it. */
+export function departureOf({ socket }: IncomingMessage): AbortSignal {
+  let signal = departures.get(socket);
+  if (!signal) {
+    const controller = new AbortController();
+    if (socket.destroyed) controller.abort();
+    socket.once('close', () => controller.abort());
+    signal = controller.signal;
+    departures.set(socket, signal);
+  }
+  return signal;
 }

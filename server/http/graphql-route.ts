@@ -11,9 +11,10 @@ import { isJsonObject, type JsonObject, stringifyJson } from '../../connectors/j
 import type { GraphQLResult, ResultError } from '../../connectors/subgraph.js';
 import { fromJsonText } from '../../gateway/operation/coerce-variables.js';
 import type { Compiled } from '../../gateway/operation/compile-operation.js';
+import { legalName } from '../../mcp/legal-name.js';
 import type { Runtime } from '../runtime.js';
 import type { Snapshot } from '../snapshot.js';
-import { abortOnClose, admitRate, admitScopes, type Visit } from './admit-call.js';
+import { admitRate, admitScopes, departureOf, type Visit } from './admit-call.js';
 import { HttpError } from './http-error.js';
 import { readJson } from './json-body.js';
 
@@ -62,8 +63,11 @@ export async function createGraphQLRoute(runtime: Runtime): Promise<(visit: Visi
 
     const snapshot = runtime.current();
     const { operation, errors } = findOperation(params, snapshot, visit);
+    // An ad hoc operation here is what the execute tool would run, so it needs that tool's scopes too.
+    if (!operation?.isCurated)
+      admitScopes(runtime, visit, snapshot.toolbox.tools.get(legalName(snapshot.hooks.toolName('execute'))));
     admitScopes(runtime, visit, operation);
-    const { signal } = abortOnClose(response);
+    const signal = departureOf(request);
     const run = async (): Promise<GraphQLResult> =>
       operation ? (await runtime.calls.graphql(snapshot, operation, variables, { caller, signal })).result : { errors };
 

@@ -3,7 +3,7 @@ import { type AuthInfo, createMcpHandler, type JSONRPCRequest } from '@modelcont
 import { isJsonObject, type JsonObject, stringifyJson } from '../../connectors/json.js';
 import { createServer, mendArguments, type Session } from '../../mcp/create-server.js';
 import type { Runtime } from '../runtime.js';
-import { abortOnClose, admitRate, admitScopes, type Visit } from './admit-call.js';
+import { admitRate, admitScopes, departureOf, type Visit } from './admit-call.js';
 import { createCallLane, laneFor } from './call-lane.js';
 import { chooseApp } from './choose-app.js';
 import { readJson, sendJson } from './json-body.js';
@@ -47,8 +47,8 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
     const { request, response, caller } = visit;
     const body =
       request.method === 'POST' ? await readJson(request, runtime.current().config.limits.bodySize) : undefined;
-    const controller = abortOnClose(response);
-    const session = runtime.sessionFor(caller, controller.signal, chooseApp(runtime.current().toolbox, visit, body));
+    const app = chooseApp(runtime.current().toolbox, visit, body);
+    let session = runtime.sessionFor(caller, departureOf(request), app);
     const keyOf = (id: unknown): string =>
       stringifyJson([id, caller.id, caller.address, caller.headers.authorization, caller.headers['user-agent']]);
 
@@ -67,8 +67,13 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
       admitScopes(runtime, visit, tool);
       isKnownCall = tool !== undefined && message === body && isJsonObject(message.params.arguments);
       if (tool?.operation?.kind !== 'subscription') continue;
+      const controller = new AbortController();
+      session = runtime.sessionFor(caller, controller.signal, app);
       listening.set(controller, keyOf(message.id));
-      response.on('close', () => listening.delete(controller));
+      response.on('close', () => {
+        listening.delete(controller);
+        controller.abort();
+      });
     }
 
     const era = isKnownCall && laneFor(request.headers, body as Message);

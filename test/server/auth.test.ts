@@ -153,6 +153,13 @@ describe('scopes', () => {
     expect((await post(`${url}/mcp`, toolCall('Emails'), await issuer.as())).status).toBe(403);
   });
 
+  test('scopes on the execute tool also hold for ad hoc operations on /graphql', async () => {
+    const { issuer, ask } = await open({ scopes: { execute: 'adhoc' } });
+    expect((await ask(await issuer.as())).status).toBe(403);
+    expect((await ask(await issuer.as({ scope: 'adhoc' }))).status).toBe(200);
+    expect((await ask(await issuer.as(), 'query Report { user { id } }')).status).toBe(200);
+  });
+
   test('in process, the caller holds auth.stdioScopes', async () => {
     const { call } = await open({ stdioScopes: ['pii'] });
     expect((await call('Emails')).data.user.email).toBe(ann.email);

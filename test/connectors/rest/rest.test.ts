@@ -32,7 +32,7 @@ function shop() {
 test('types are merged over the items of a list, and over the samples that share a type', async () => {
   const { sdl, operations } = await load({ url, rest: shop() });
   expect(sdl.replace(/\s+/g, ' ').split(/(?<=\}) /)).toEqual([
-    'type Query { order(id: ID!): Order orders(status: String, paid: Boolean, limit: ID, ids: [ID]): [Order] sameOrder(id: ID!): JSON }',
+    'type Query { order(id: ID!): Order orders(status: String, paid: Boolean, limit: Int, ids: [ID]): [Order] sameOrder(id: ID!): JSON }',
     'type Mutation { placeOrder(input: PlaceOrderInput): Order cancel(id: ID!): JSON }',
     'type Order { id: Int total: Float paid: Boolean note: JSON tags: JSON ship_to: OrderShipTo byDay: JSON status: String ref: BigInt mixed: JSON lines: [OrderLines] }',
     'type OrderShipTo { city: String }',
