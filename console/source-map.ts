@@ -67,11 +67,17 @@ export function createSourceMap(): SourceMap {
       nodes = new Map(uncrossed(sources, links).map((source) => [source.name, nodeFor(source)]));
       grid.classList.toggle('few', sources.length <= MOST_IN_A_SQUARE);
       fill(grid, ...nodes.values());
-      fill(byId('graph-summary'), `${counted(sources.length, 'source')}, ${counted(links.length, 'link')}`);
       const source = sources.find(({ name }) => name === selected) ?? sources[0];
       if (source) select(source);
     },
     update({ sources }) {
+      // On a large map, the one that is failing may be out of sight.
+      const failing = [...nodes.keys()].filter((name) => sources[name] === 'down' || sources[name] === 'missing');
+      fill(
+        byId('graph-summary'),
+        `${counted(nodes.size, 'source')}, ${counted(links.length, 'link')}`,
+        failing.length > 0 && html('span', { class: 'bad' }, ` · failing: ${failing.join(', ')}`),
+      );
       for (const [name, node] of nodes) {
         const state = sources[name] ?? 'unknown';
         node.dataset.state = state;

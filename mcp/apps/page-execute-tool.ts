@@ -1,4 +1,5 @@
 import { type DocumentNode, print } from 'graphql';
+import { operationOf } from '../../gateway/operation/ast.js';
 import { parseOperation } from '../../gateway/operation/parse-operation.js';
 import { builtInTool } from '../built-in/built-in-tool.js';
 import { type ExecuteArguments, executeDefinition, executeText } from '../built-in/execute-tool.js';
@@ -55,7 +56,9 @@ export function pageExecuteTool({ operations, tools }: AppParts, workshop: AppWo
     // Fragments are spread to make a mask, which is safe only for a text that has passed the limits.
     const isValid = isMarked && gateway.operations.resolve({ text: query, caller: context.caller }).operation;
     const outcome = await executeText({ ...args, query }, context, adHoc.mayWrite, workshop);
-    return answer(outcome, isValid ? maskOf(sent) : new Map(), context);
+    // A client may add to an operation, `__typename` for one. Under the same name it keeps its private fields.
+    const namesakes = operations.filter(({ curated }) => sent && curated.name === operationOf(sent).name?.value);
+    return answer(outcome, maskOf(...namesakes.map(({ document }) => document), ...(isValid ? [sent] : [])), context);
   }
 
   const writes = operations.some(({ runner }) => runner.operation.kind === 'mutation');

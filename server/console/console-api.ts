@@ -39,7 +39,7 @@ export function createConsoleApi(runtime: Runtime): Map<string, Endpoint> {
   }
 
   async function call(visit: Visit): Promise<JsonObject> {
-    const { request, response, caller } = visit;
+    const { request, caller } = visit;
     const body = await readJson(request, runtime.current().config.limits.bodySize);
     const args = isJsonObject(body) && (body.arguments ?? {});
     if (!isJsonObject(body) || !isJsonObject(args))
@@ -54,7 +54,7 @@ export function createConsoleApi(runtime: Runtime): Map<string, Endpoint> {
     const start = performance.now();
     const { content } = await runtime.calls.tool(snapshot, tool, args, {
       caller,
-      signal: departureOf(visit.request),
+      signal: departureOf(request),
       timeline: spans,
       onRecord(own) {
         record = own;

@@ -8,6 +8,7 @@ import { countTokens } from '../../mcp/tokens/count-tokens.js';
 import type { ToolDefinition } from '../../mcp/tool.js';
 import type { Snapshot } from '../snapshot.js';
 import { fieldFilter, usableTools } from './caller-view.js';
+import { joinsOf } from './joins.js';
 
 const LONGEST_SUMMARY = 140;
 const ANY_URL = /\b[a-z][a-z\d+.-]*:\/\/\S+/gi;
@@ -35,9 +36,7 @@ export function overviewOf(snapshot: Snapshot, caller: Caller): JsonObject {
       })),
     };
   });
-  const links = graph.links
-    .filter(({ type, name }) => isVisible(`${type}.${name}`))
-    .map(({ type, name, source }) => ({ name: `${type}.${name}`, from: graph.ownersOf(type)[0], to: source }));
+  const links = joinsOf(graph).filter(({ name }) => isVisible(name));
   const tools = usableTools(snapshot, caller).map(({ tool: { definition, origin, deferred = false }, app }) => ({
     name: definition.name,
     summary: brief(definition.description, LONGEST_SUMMARY),
