@@ -125,7 +125,7 @@ describe('a page', () => {
     await expect(app.page()).rejects.toThrow('The page of store cannot be read: its file index.html is missing.');
   });
 
-  test.each(['../../weft.yaml', '..\\..\\weft.yaml', '../store-two/index.html', '/etc/hostname'])(
+  test.each(['../../weft.yaml', '..\\..\\weft.yaml', '../store-two/index.html', '/no-such-folder/index.html'])(
     'cannot be at %s',
     async (resource) => {
       const { problems, url } = await store({ ...builtApp([BANNER], { resource }), 'apps/store-two/index.html': '' });
@@ -176,7 +176,10 @@ describe('a mistake', () => {
     ['{\n"hash": }', /json:2: This is not valid JSON/],
     [manifest([], { version: '2' }), /json:3: version must be one of 1/],
     [manifest([], { hash: undefined }), /json:1: hash is required/],
-    [manifest([], { resource: 'file:///etc/hostname' }), /json:5: resource must be a path in the folder, or an http/],
+    [
+      manifest([], { resource: 'file:///no-such-folder/index.html' }),
+      /json:5: resource must be a path in the folder, or an http/,
+    ],
     [manifest([{ body: 1 }]), /json:8: operations.0.body must be text/],
     [manifest([operation('query One {', 'One')]), /json:8: One is skipped: Syntax Error/],
     [manifest([operation('query One {\n nope }')]), /json:8: One is skipped: Cannot query field "nope"/],
