@@ -96,11 +96,13 @@ const auth = section({
 
 const limits = section({
   bodySize: size.prefault('4mb').describe('The largest request body.'),
+  operationSize: size.prefault('256kb').describe('The text of an ad hoc operation. Long values belong in variables.'),
   operationTokens: integer(1).default(10_000).describe('Lexical tokens in an ad hoc operation.'),
   depth: integer(1, 200).default(20).describe('Nested fields in an ad hoc operation.'),
   aliases: integer(0).default(100).describe('Aliases in an ad hoc operation, with fragments spread.'),
   fields: integer(1).default(2000).describe('Fields in an ad hoc operation, with fragments spread.'),
   upstreamCalls: integer(1).default(1000).describe('Backend requests for one call.'),
+  linkedSize: size.prefault('4mb').describe('What links may add to one result, with every repeat counted.'),
   time: duration.prefault('60s').describe('The total time of one call. 0 is no limit.'),
   searchLength: integer(1).default(1000).describe('Characters in a search text.'),
   rate: section({

@@ -31,6 +31,8 @@ export interface UpstreamSpan {
 export interface Usage {
   upstreamCalls: number;
   upstreamBytes: number;
+  /** What links have added to the result, with every repeat. */
+  linkedBytes: number;
   cache: 'hit' | 'miss' | 'off';
   /** A backend answered with `Cache-Control: no-store`. */
   noStore: boolean;
@@ -54,6 +56,7 @@ export interface CallContext {
   /** When `limits.time` ends, on the clock of `performance.now()`. */
   deadline: number;
   maxUpstreamCalls: number;
+  maxLinkedBytes: number;
   usage: Usage;
   pageLink?: PageLink;
   /** The call's span, when it is part of a trace. */
@@ -69,7 +72,8 @@ export function createCallContext(overrides: Partial<CallContext> = {}): CallCon
     requestId: '',
     deadline: Number.POSITIVE_INFINITY,
     maxUpstreamCalls: Number.POSITIVE_INFINITY,
-    usage: { upstreamCalls: 0, upstreamBytes: 0, cache: 'off', noStore: false },
+    maxLinkedBytes: Number.POSITIVE_INFINITY,
+    usage: { upstreamCalls: 0, upstreamBytes: 0, linkedBytes: 0, cache: 'off', noStore: false },
     ...overrides,
   };
 }

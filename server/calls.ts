@@ -14,6 +14,7 @@ import { startCallSpan } from './tracing.js';
 
 // Backend requests end at the deadline by themselves, with a better message. This is for whatever else hangs.
 const GRACE_MS = 500;
+const MOST_COUNTED = 128 * 1024;
 
 /** The log line of one call. It holds no argument, result or credential. */
 export interface CallRecord {
@@ -57,14 +58,14 @@ export function createCalls(logger: Logger, onRecord: (record: CallRecord) => vo
 
   async function account<Output>(snapshot: Snapshot, options: CallOptions, work: Work<Output>): Promise<Output> {
     const { caller, signal, onProgress, timeline } = options;
-    const { time, upstreamCalls: maxUpstreamCalls } = snapshot.config.limits;
+    const { time, upstreamCalls: maxUpstreamCalls, linkedSize: maxLinkedBytes } = snapshot.config.limits;
     const start = performance.now();
     // Each backend request in flight listens to it, and Node would warn of a leak past ten.
     if (signal) setMaxListeners(0, signal);
     const given = headerOf(caller, 'x-request-id');
     const requestId = given && /^[\w.:-]{1,128}$/.test(given) ? given : randomUUID();
     const span = startCallSpan(`${work.label} ${work.tool}`, options.traceparent ?? headerOf(caller, 'traceparent'));
-    const usage: Usage = { upstreamCalls: 0, upstreamBytes: 0, cache: 'off', noStore: false, timeline };
+    const usage: Usage = { upstreamCalls: 0, upstreamBytes: 0, linkedBytes: 0, cache: 'off', noStore: false, timeline };
     const deadline = time > 0 ? start + time : Number.POSITIVE_INFINITY;
 
     let timer: NodeJS.Timeout | undefined;
@@ -75,7 +76,17 @@ export function createCalls(logger: Logger, onRecord: (record: CallRecord) => vo
           time + GRACE_MS,
         );
       work
-        .run({ caller, requestId, signal, onProgress, deadline, maxUpstreamCalls, usage, trace: span?.context })
+        .run({
+          caller,
+          requestId,
+          signal,
+          onProgress,
+          deadline,
+          maxUpstreamCalls,
+          maxLinkedBytes,
+          usage,
+          trace: span?.context,
+        })
         .then(resolve, (error: unknown) => {
           logger.error({ err: error, tool: work.tool, requestId }, 'call failed');
           resolve(work.fail(`Internal error. The log has the cause, under the request id ${requestId}.`));
@@ -144,7 +155,9 @@ export function createCalls(logger: Logger, onRecord: (record: CallRecord) => vo
 
 function argumentTokens(args: JsonObject): number | undefined {
   try {
-    return countTokens(stringifyJson(args));
+    const text = stringifyJson(args);
+    // Counting megabytes would hold up other calls, so the rest is taken to be like the start.
+    return Math.round(countTokens(text.slice(0, MOST_COUNTED)) * Math.max(1, text.length / MOST_COUNTED));
   } catch {
     // JSON can be parsed deeper than it can be written.
     return undefined;

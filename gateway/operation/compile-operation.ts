@@ -56,7 +56,7 @@ export function operationId(document: DocumentNode): string {
 export function toErrors(errors: readonly GraphQLError[], code: string): ResultError[] {
   return errors.map(({ message, locations, extensions }) => ({
     message,
-    ...(locations && { locations }),
+    ...(locations && { locations: locations.slice(0, MOST_ERRORS) }),
     extensions: { code, ...extensions },
   }));
 }

@@ -42,6 +42,11 @@ export function parseOperation(text: string, operationName: string | undefined, 
 }
 
 function parseWithinLimits(text: string, limits: Limits): DocumentNode {
+  if (text.length > limits.operationSize) {
+    throw limitError(
+      `The operation is longer than ${limits.operationSize} characters (limits.operationSize). Put long values in variables.`,
+    );
+  }
   try {
     return parse(text, { maxTokens: limits.operationTokens });
   } catch (error) {

@@ -13,8 +13,9 @@ import { isJsonObject, type JsonObject } from '../../connectors/json.js';
 import type { RunOperation, Subgraph } from '../../connectors/subgraph.js';
 import type { Link } from '../graph.js';
 import { documentOf, operationOf, responseKey, selectionSetOf, variablesIn, withoutUnused } from '../operation/ast.js';
+import { fillSites } from './fill-sites.js';
 import { createLinkFetcher } from './link-fetcher.js';
-import { extractSites, fillSites } from './link-sites.js';
+import { extractSites } from './link-sites.js';
 
 type Preparer = Pick<Subgraph, 'prepare'>;
 

@@ -147,6 +147,19 @@ test('fan-out stops at limits.upstreamCalls', async () => {
   expect(logs.at(-1).upstreamCalls).toBe(2);
 });
 
+test.each([
+  ['within a source', `users(ids: ["u1"]) ${'{ colleagues '.repeat(15)} { name } ${'}'.repeat(15)}`],
+  [
+    'across sources',
+    `users(ids: ["u1"]) { colleagues { colleagues { favourite { order { product { order { referrer { name } ${'}'.repeat(7)}`,
+  ],
+])('a result that links would blow up %s stops at limits.linkedSize', async (_, field) => {
+  const { execute } = await shop({ limits: { linkedSize: 200 } });
+  expect((await execute(`{ ${field} }`)).errors).toMatchObject([
+    { message: expect.stringContaining('limits.linkedSize') },
+  ]);
+});
+
 test('a link can use a root field that is hidden from callers', async () => {
   const { execute } = await shop({ hide: ['Query.product', 'Order.productId'] });
   expect(await execute('{ order(id: "o1") { product { name } } }')).toEqual({

@@ -91,6 +91,7 @@ describe('limits', () => {
   test.each([
     ['limits.depth', `{ node ${'{ next '.repeat(25)} { id } ${'}'.repeat(25)} }`],
     ['limits.depth', `{ node ${'{ next '.repeat(3000)} { id } ${'}'.repeat(3000)} }`],
+    ['limits.operationSize', `{ node(text: "${'x'.repeat(300_000)}") { id } }`],
     ['limits.operationTokens', `{ node(text: [${times(20_000, () => 1)}]) { id } }`],
     ['limits.aliases', `{ ${times(101, (n) => `a${n}: node { id }`)} }`],
     ['limits.aliases', `{ __schema { ${times(3, (n) => `a${n}: types { name }`)} } }`],
