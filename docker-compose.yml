@@ -2,14 +2,31 @@
 x-backend: &backend
   build: .
   healthcheck:
-    test: ["CMD", "node", "-e", "fetch('http://127.0.0.1:'+process.env.PORT+'/health').then(r=>process.exit(r.ok?0:1),()=>process.exit(1))"]
+    test:
+      [
+        "CMD",
+        "node",
+        "-e",
+        "fetch('http://127.0.0.1:'+process.env.PORT+'/health').then(r=>process.exit(r.ok?0:1),()=>process.exit(1))",
+      ]
     interval: 2s
     retries: 30
 
 services:
   weft:
     build: .
-    command: ["node", "dist/cli/main.js", "serve", "--config", "dist/services/weft.yaml", "--host", "0.0.0.0", "--port", "4000"]
+    command:
+      [
+        "node",
+        "dist/cli/main.js",
+        "serve",
+        "--config",
+        "dist/services/weft.yaml",
+        "--host",
+        "0.0.0.0",
+        "--port",
+        "4000",
+      ]
     ports: ["127.0.0.1:4000:4000"]
     environment:
       ACCOUNTS_URL: http://accounts:4001
@@ -26,13 +43,20 @@ services:
       catalog: { condition: service_healthy }
       orders: { condition: service_healthy }
     healthcheck:
-      test: ["CMD", "node", "-e", "fetch('http://127.0.0.1:4000/ready').then(r=>process.exit(r.ok?0:1),()=>process.exit(1))"]
+      test:
+        [
+          "CMD",
+          "node",
+          "-e",
+          "fetch('http://127.0.0.1:4000/ready').then(r=>process.exit(r.ok?0:1),()=>process.exit(1))",
+        ]
       interval: 2s
       retries: 30
 
   redis:
     image: redis:7-alpine
-    command: ["redis-server", "--port", "6379", "--save", "", "--maxmemory", "128mb", "--maxmemory-policy", "volatile-lru"]
+    command:
+      ["redis-server", "--port", "6379", "--save", "", "--maxmemory", "128mb", "--maxmemory-policy", "volatile-lru"]
     healthcheck:
       test: ["CMD", "redis-cli", "-p", "6379", "ping"]
       interval: 2s

@@ -31,12 +31,13 @@ export default async function check(flags: ConfigFlags & { json?: boolean; again
       proposedLinks: [],
       tools: [],
       prompts: [],
+      apps: [],
       problems: error.problems,
     });
   }
 }
 
-function describe({ ok, sources, links, proposedLinks, tools, prompts, problems, breaking }: Report): string {
+function describe({ ok, sources, links, proposedLinks, tools, prompts, apps, problems, breaking }: Report): string {
   const some = (lines: string[], indent: string): string[] => [
     ...lines.slice(0, MOST_SHOWN).map((line) => indent + line),
     ...(lines.length > MOST_SHOWN ? [`${indent}# and ${lines.length - MOST_SHOWN} more: see --json`] : []),
@@ -54,6 +55,9 @@ function describe({ ok, sources, links, proposedLinks, tools, prompts, problems,
   const verdict = ok
     ? 'OK'
     : `Failed with ${count(errors, 'error')}${breaking ? ` and ${count(breaking.length, 'breaking change')}` : ''}`;
+  const totals = Object.entries({ source: sources, link: links, tool: tools, prompt: prompts, app: apps }).map(
+    ([noun, list]) => count(list.length, noun),
+  );
   const sections = [
     sources.flatMap(({ name, kind, operations, skipped, warnings }) => [
       `${name} (${kind}): ${count(operations.length, 'operation')}${skipped.length > 0 ? `, ${skipped.length} skipped` : ''}`,
@@ -68,9 +72,7 @@ function describe({ ok, sources, links, proposedLinks, tools, prompts, problems,
       : [],
     problems.map((problem) => `${problem.severity}: ${formatProblem(problem)}`),
     breaking?.length === 0 ? ['No breaking changes.'] : changes,
-    [
-      `${verdict}: ${[count(sources.length, 'source'), count(links.length, 'link'), count(tools.length, 'tool'), count(prompts.length, 'prompt')].join(', ')}.`,
-    ],
+    [`${verdict}: ${totals.join(', ')}.`],
   ];
   return sections
     .filter((lines) => lines.length > 0)

@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from 'node:fs';
 import { dirname, relative, resolve } from 'node:path';
 import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from 'yaml';
 import { type Complaint, explainIssues } from './explain-issues.js';
+import { explainSyntax } from './explain-syntax.js';
 import { type Environment, interpolate } from './interpolate.js';
 import { ConfigError, messageOf, type Problem } from './problem.js';
 import { readText } from './read-text.js';
@@ -29,14 +30,15 @@ export function parseConfig(input: unknown, dir = '.'): Config {
 export async function loadConfig(path: string, env: Environment = process.env): Promise<Config> {
   const file = resolve(path);
   const lineCounter = new LineCounter();
-  const document = parseDocument(await readText(file), { lineCounter, merge: true, prettyErrors: false });
+  const text = await readText(file);
+  const document = parseDocument(text, { lineCounter, merge: true, prettyErrors: false });
   const at = (offset: number): string => `${displayPath(file)}:${lineCounter.linePos(offset).line}`;
   if (document.errors.length > 0) {
     throw new ConfigError(
       document.errors.map((error) => ({
         severity: 'error',
         where: at(error.pos[0]),
-        message: explainSyntax(error.message),
+        message: explainSyntax(error.message, text, lineCounter.linePos(error.pos[0]).line),
       })),
     );
   }
@@ -56,11 +58,6 @@ export async function loadConfig(path: string, env: Environment = process.env): 
   return { ...data, file, dir: dirname(file), locate: (...keys) => at(offsetOf(document, keys)) };
 }
 
-function explainSyntax(message: string): string {
-  const hint = /flow[- ]map/i.test(message) ? ' Inside { } or [ ], put quotes around a value that holds braces.' : '';
-  return `This is not valid YAML: ${message}.${hint}`;
-}
-
 function plainValue(document: Document, where: string): unknown {
   // A key such as 007 or a 20-digit id is text: as a number it would be spelled differently.
   visit(document, {
@@ -78,7 +75,7 @@ function plainValue(document: Document, where: string): unknown {
       Object.entries(root as object).filter(([key, value]) => value !== null || key === 'auth'),
     );
   } catch (error) {
-    throw new ConfigError([{ severity: 'error', where, message: explainSyntax(messageOf(error)) }]);
+    throw new ConfigError([{ severity: 'error', where, message: `This is not valid YAML: ${messageOf(error)}.` }]);
   }
 }
 

@@ -20,9 +20,7 @@ const KINDS = ['subgraph', 'graphql', 'openapi', 'rest'] as const;
 const NEVER_FORWARDED =
   /^(host|connection|content-(length|type|encoding)|transfer-encoding|upgrade|te|expect|keep-alive|accept-encoding)$/;
 
-export const graphqlName = z
-  .string()
-  .regex(/^(?!__)[A-Za-z_]\w*$/, 'must be letters, digits and _, and start with a letter');
+const graphqlName = z.string().regex(/^(?!__)[A-Za-z_]\w*$/, 'must be letters, digits and _, and start with a letter');
 
 const restPath = z.string().regex(/^\//, 'must start with /').optional();
 

@@ -50,7 +50,6 @@ export interface PageLink {
 /** Travels with one call, from the socket to the backends. */
 export interface CallContext {
   caller: Caller;
-  requestId: string;
   /** Aborts when the caller goes. */
   signal?: AbortSignal;
   /** When `limits.time` ends, on the clock of `performance.now()`. */
@@ -69,7 +68,6 @@ export const ANONYMOUS: Caller = { scopes: [], claims: {}, headers: {} };
 export function createCallContext(overrides: Partial<CallContext> = {}): CallContext {
   return {
     caller: ANONYMOUS,
-    requestId: '',
     deadline: Number.POSITIVE_INFINITY,
     maxUpstreamCalls: Number.POSITIVE_INFINITY,
     maxLinkedBytes: Number.POSITIVE_INFINITY,

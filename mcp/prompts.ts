@@ -1,10 +1,12 @@
-import { basename, extname } from 'node:path';
+import { statSync } from 'node:fs';
+import { basename, extname, resolve } from 'node:path';
 import { parseDocument } from 'yaml';
 import { z } from 'zod';
 import { explainIssues } from '../config/explain-issues.js';
 import { displayPath } from '../config/load-config.js';
 import { ConfigError, messageOf, type Problem } from '../config/problem.js';
 import { readText } from '../config/read-text.js';
+import type { Config } from '../config/schema.js';
 import { flag, section, text } from '../config/values.js';
 import { listFiles } from './operations/list-files.js';
 
@@ -33,7 +35,20 @@ export interface Prompt {
   template: string;
 }
 
-export async function readPrompts(
+/** `prompts` is absent when there is no folder. */
+export async function loadPrompts(
+  config: Config,
+  watch: (path: string) => void,
+): Promise<{ prompts?: Prompt[]; problems: Problem[] }> {
+  if (!config.prompts && !config.file) return { problems: [] };
+  const folder = resolve(config.dir, config.prompts ?? 'prompts');
+  watch(folder);
+  if (statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return readPrompts(folder, watch);
+  const message = `There is no folder ${config.prompts}, so there are no prompts.`;
+  return { problems: config.prompts ? [{ severity: 'warning', where: config.locate('prompts'), message }] : [] };
+}
+
+async function readPrompts(
   folder: string,
   watch: (path: string) => void,
 ): Promise<{ prompts: Prompt[]; problems: Problem[] }> {

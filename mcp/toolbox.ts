@@ -1,9 +1,5 @@
-import { existsSync, statSync } from 'node:fs';
-import { resolve } from 'node:path';
 import { globMatcher } from '../config/glob.js';
 import type { Problem } from '../config/problem.js';
-import type { Config } from '../config/schema.js';
-import { didYouMean } from '../config/suggest.js';
 import type { Caller } from '../connectors/call-context.js';
 import { authorize } from '../gateway/access/authorize.js';
 import type { App, AppPage } from './apps/app.js';
@@ -11,14 +7,15 @@ import { loadApps } from './apps/load-apps.js';
 import { type ExecuteOptions, executeTool } from './built-in/execute-tool.js';
 import { introspectTool } from './built-in/introspect-tool.js';
 import { moreTool } from './built-in/more-tool.js';
-import { searchTool } from './built-in/search-tool.js';
+import { searchable, searchTool } from './built-in/search-tool.js';
 import { instructionsFor } from './instructions.js';
 import { legalName } from './legal-name.js';
-import { readOperations, type WrittenOperation } from './operations/read-operations.js';
-import { type Prompt, readPrompts } from './prompts.js';
+import { operationPaths, readOperations, type WrittenOperation } from './operations/read-operations.js';
+import { loadPrompts, type Prompt } from './prompts.js';
 import { type RunTool, runToolWith, type ToolHooks } from './run-tool.js';
 import { buildSearch, type Search } from './search/search.js';
 import type { Tool, ToolDefinition, Workshop } from './tool.js';
+import { applyToolScopes, checkDefined, transformTools } from './tools/apply-settings.js';
 import { type CuratedTool, curatedTools } from './tools/curated-tools.js';
 import { generatedTools } from './tools/generated-tools.js';
 
@@ -55,12 +52,7 @@ export async function createToolbox(workshop: Workshop, { hooks, watch }: Toolbo
   const run = runToolWith(hooks, workshop);
   const mayUse = (tool: Tool | undefined, caller: Caller): boolean => tool !== undefined && !authorize(tool, caller);
 
-  const defaultFolder = resolve(config.dir, 'operations');
-  if (config.file) watch(defaultFolder);
-  const paths =
-    config.operations?.map((path) => resolve(config.dir, path)) ??
-    (config.file && existsSync(defaultFolder) ? [defaultFolder] : []);
-  const written = await readOperations(paths, watch);
+  const written = await readOperations(operationPaths(config, watch), watch);
   const curated = await curatedTools(written.operations, Object.keys(hooks.directives), workshop);
   const problems = [...written.problems, ...curated.problems];
 
@@ -113,7 +105,7 @@ export async function createToolbox(workshop: Workshop, { hooks, watch }: Toolbo
   const adHoc = tools.get('execute')?.origin === 'built-in' ? execution : undefined;
   const { apps, problems: appProblems } = await loadApps({ ...workshop, hooks, run, adHoc }, watch);
   const toolSets = [tools, ...apps.map((app) => app.tools)];
-  problems.push(...appProblems, ...applyToolScopes(toolSets, config), ...checkDefined(tools, curated.tools, config));
+  problems.push(...appProblems, ...applyToolScopes(toolSets, config), ...checkDefined(tools, curated.names, config));
   for (const set of toolSets) await transformTools(set, hooks);
 
   const kept = curated.tools.filter((tool) => tools.get(tool.definition.name) === tool);
@@ -142,90 +134,5 @@ export async function createToolbox(workshop: Workshop, { hooks, watch }: Toolbo
     list: (caller) => listed.filter((tool) => mayUse(tool, caller)).map(({ definition }) => definition),
     run,
     warm: async () => discovery && warm(),
-  };
-}
-
-async function transformTools(tools: Map<string, Tool>, hooks: ToolHooks): Promise<void> {
-  const definitions = await hooks.transformTools([...tools.values()].map(({ definition }) => definition));
-  const transformed = new Map(definitions.map((definition) => [definition.name, definition]));
-  for (const [name, tool] of tools) {
-    tool.definition = transformed.get(name) ?? tool.definition;
-    if (!transformed.has(name)) tools.delete(name);
-  }
-}
-
-function searchable({ definition: { name, description, inputSchema }, fields, deferred = false, operation }: Tool) {
-  const parameters = Object.entries(inputSchema.properties).map(([property, { type }]) => {
-    const variable = operation?.variables.find((candidate) => candidate.name === property);
-    return `${property}: ${variable?.type ?? `${type}${inputSchema.required?.includes(property) ? '!' : ''}`}`;
-  });
-  return { name, description, signature: `${name}(${parameters.join(', ')})`, fields, deferred };
-}
-
-/** A pattern of `auth.scopes` with no dot in it names tools. */
-function applyToolScopes(toolSets: Map<string, Tool>[], config: Config): Problem[] {
-  const tools = toolSets.flatMap((set) => [...set]);
-  const patterns = Object.entries(config.auth?.scopes ?? {}).filter(([pattern]) => !pattern.includes('.'));
-  return patterns.flatMap(([pattern, scopes]): Problem[] => {
-    const matches = globMatcher([pattern]);
-    const matched = tools.filter(([name]) => matches(name));
-    for (const [subject, tool] of matched) tool.demands = [...tool.demands, { subject, rule: { anyOf: [scopes] } }];
-    const message = `"${pattern}" matches no tool.${didYouMean(pattern, new Map(tools).keys())} A pattern for fields has a dot, as in Type.*.`;
-    return matched.length > 0
-      ? []
-      : [{ severity: 'error', where: config.locate('auth', 'scopes', pattern), message, isFatal: true }];
-  });
-}
-
-function checkDefined(tools: Map<string, Tool>, curated: CuratedTool[], config: Config): Problem[] {
-  return Object.entries(config.tools.define).flatMap(
-    ([name, { operation, variables, fromHeader, fromClaim }]): Problem[] => {
-      if (
-        operation ||
-        curated.some((tool) => tool.curated.name === name || tool.where === config.locate('tools', 'define', name))
-      )
-        return [];
-      const where = config.locate('tools', 'define', name);
-      if (tools.get(name)?.origin !== 'generated')
-        return [
-          {
-            severity: 'error',
-            where,
-            message: `There is no tool "${name}" to adjust.${didYouMean(name, tools.keys())} To make one, name its operation.`,
-          },
-        ];
-      const binds = Object.keys({ ...variables, ...fromHeader, ...fromClaim }).length > 0;
-      return binds
-        ? [
-            {
-              severity: 'error',
-              where,
-              message: `${name} is generated, and only a curated operation's variables can be filled in.`,
-              isFatal: true,
-            },
-          ]
-        : [];
-    },
-  );
-}
-
-async function loadPrompts(
-  config: Config,
-  watch: (path: string) => void,
-): Promise<{ prompts?: Prompt[]; problems: Problem[] }> {
-  if (!config.prompts && !config.file) return { problems: [] };
-  const folder = resolve(config.dir, config.prompts ?? 'prompts');
-  watch(folder);
-  if (statSync(folder, { throwIfNoEntry: false })?.isDirectory()) return readPrompts(folder, watch);
-  return {
-    problems: config.prompts
-      ? [
-          {
-            severity: 'warning',
-            where: config.locate('prompts'),
-            message: `There is no folder ${config.prompts}, so there are no prompts.`,
-          },
-        ]
-      : [],
   };
 }

@@ -76,17 +76,7 @@ export function createCalls(logger: Logger, onRecord: (record: CallRecord) => vo
           time + GRACE_MS,
         );
       work
-        .run({
-          caller,
-          requestId,
-          signal,
-          onProgress,
-          deadline,
-          maxUpstreamCalls,
-          maxLinkedBytes,
-          usage,
-          trace: span?.context,
-        })
+        .run({ caller, signal, onProgress, deadline, maxUpstreamCalls, maxLinkedBytes, usage, trace: span?.context })
         .then(resolve, (error: unknown) => {
           logger.error({ err: error, tool: work.tool, requestId }, 'call failed');
           resolve(work.fail(`Internal error. The log has the cause, under the request id ${requestId}.`));

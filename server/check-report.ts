@@ -10,6 +10,7 @@ export interface CheckReport {
   proposedLinks: ProposedLink[];
   tools: string[];
   prompts: string[];
+  apps: string[];
   problems: Problem[];
 }
 
@@ -30,6 +31,7 @@ export function checkReport({ config, gateway, toolbox, sources, missing, proble
     proposedLinks: proposeLinks(graph).filter(({ link }) => !(link in config.links)),
     tools: [...toolbox.tools.keys()],
     prompts: toolbox.prompts?.map(({ name }) => name) ?? [],
+    apps: toolbox.apps.map(({ name }) => name),
     problems,
   };
 }

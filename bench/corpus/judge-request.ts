@@ -79,7 +79,7 @@ async function judgeBody(request: Received, { body, mediaTypes, encodings }: Exp
   return undefined;
 }
 
-export function covers(declared: string, type: string): boolean {
+function covers(declared: string, type: string): boolean {
   return new RegExp(`^${declared.split(';')[0]?.replace(/[.+]/g, '\\$&').replaceAll('*', '.*')}$`, 'i').test(type);
 }
 

@@ -5,9 +5,9 @@ import { join, parse, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { table } from '../../cli/table.js';
 import { percentile } from '../../server/summarize-log.js';
-import { argumentsFor, DOCUMENTS, type Workload, weftFiles } from '../speed/fixture.js';
-import { CLI, MACHINE, scratch, startChild, startWeft } from '../support/child.js';
-import { httpCaller, measure, steady } from '../support/load.js';
+import { argumentsFor, DOCUMENTS, weftFiles } from '../speed/fixture.js';
+import { type Child, CLI, MACHINE, scratch, startChild, startWeft } from '../support/child.js';
+import { type Call, httpCaller, measure } from '../support/load.js';
 
 const QUESTIONS = [
   'list the pods in a namespace',
@@ -63,48 +63,69 @@ async function startUp(): Promise<void> {
   report(['start-up', 'ms', 'ms', 'ratio'], rows);
 }
 
-async function graphOf(files: string[]): Promise<Record<string, number>> {
-  const dir = scratch(weftFiles(url, { sources: sourcesOf(files) }));
-  const weft = await timedStart(dir);
-  const call = httpCaller(weft.url);
-  const cost = async (workload: Workload): Promise<number> =>
-    (await steady(weft, 4000, (turn) => call(workload, argumentsFor(workload, turn)))).cpu;
-  const figures: Record<string, number> = { 'first start, ms': weft.ms };
-  figures['search, CPU µs'] = (
-    await steady(weft, 200, (turn) => call('search', { query: QUESTIONS[turn % QUESTIONS.length] }))
-  ).cpu;
-  figures['one object, CPU µs'] = await cost('One');
-  figures['join, CPU µs'] = await cost('Join');
-  figures['resident, MB'] = (await weft.gauges()).rss / 1024 ** 2;
-  figures['peak resident so far, MB'] = (await weft.gauges()).peakRss / 1024 ** 2;
-
-  async function longestCallDuring(edit: () => void): Promise<number> {
-    let isDone = false;
-    const reloaded = weft.waitFor(/"reloaded"/).finally(() => {
-      isDone = true;
-    });
-    edit();
-    let longest = 0;
-    while (!isDone) {
-      const started = performance.now();
-      await call('One', { id: '1' });
-      longest = Math.max(longest, performance.now() - started);
-    }
-    await reloaded;
-    return longest;
+async function largeGraph(): Promise<void> {
+  const graphs = [];
+  for (const files of [[], documents]) {
+    const dir = scratch(weftFiles(url, { sources: sourcesOf(files) }));
+    const weft = await timedStart(dir);
+    graphs.push({ dir, weft, call: httpCaller(weft.url), figures: new Map([['first start, ms', weft.ms]]) });
   }
-  figures['longest call while an operation reloads, ms'] = await longestCallDuring(() =>
-    appendFileSync(join(dir, 'operations/all.graphql'), '\nquery New { getUser(id: "1") { id } }'),
+  const calls: [name: string, count: number, make: (call: Call, turn: number) => Promise<string>][] = [
+    ['search', 100, (call, turn) => call('search', { query: QUESTIONS[turn % QUESTIONS.length] })],
+    ['one object', 3000, (call, turn) => call('One', argumentsFor('One', turn))],
+    ['join', 2000, (call, turn) => call('Join', argumentsFor('Join', turn))],
+  ];
+  // The two take turns, so that a busy moment of the machine falls on both.
+  for (const [name, count, make] of calls) {
+    const rounds: number[][] = [[], []];
+    for (let round = 0; round < 9; round++) {
+      for (const [index, { weft, call }] of graphs.entries())
+        rounds[index]?.push((await measure(weft, count, (turn) => make(call, turn))).cpu);
+    }
+    for (const [index, { figures }] of graphs.entries())
+      figures.set(`${name}, CPU µs`, percentile(rounds[index]?.slice(2) ?? [], 50));
+  }
+
+  for (const { dir, weft, call, figures } of graphs) {
+    const { rss, peakRss } = await weft.gauges();
+    figures.set('resident, MB', rss / 1024 ** 2).set('peak resident so far, MB', peakRss / 1024 ** 2);
+    const addOperation = (): void =>
+      appendFileSync(join(dir, 'operations/all.graphql'), '\nquery New { getUser(id: "1") { id } }');
+    const editSchema = (): void =>
+      writeFileSync(join(dir, 'users.json'), JSON.stringify(DOCUMENTS.users).replace('listUsers', 'allUsers'));
+    for (const [what, edit] of Object.entries({ 'an operation': addOperation, 'a schema': editSchema })) {
+      const times = await callsDuringReload(weft, call, edit);
+      figures
+        .set(`${what} reloads: p99 of calls, ms`, percentile(times, 99))
+        .set(`${what} reloads: longest call, ms`, percentile(times, 100));
+    }
+    figures.set('peak resident with reloads, MB', (await weft.gauges()).peakRss / 1024 ** 2);
+    await weft.stop();
+    const again = await timedStart(dir);
+    await again.stop();
+    figures.set('second start, ms', again.ms);
+  }
+  const [small, large] = graphs.map(({ figures }) => figures);
+  report(
+    ['', 'small graph', `with ${documents.length} documents`, 'ratio'],
+    [...(small ?? [])].map(([name, value]) => pair(name, value, large?.get(name) ?? 0)),
   );
-  const edited = JSON.stringify(DOCUMENTS.users).replace('listUsers', 'allUsers');
-  figures['longest call while a schema reloads, ms'] = await longestCallDuring(() =>
-    writeFileSync(join(dir, 'users.json'), edited),
-  );
-  figures['peak resident with reloads, MB'] = (await weft.gauges()).peakRss / 1024 ** 2;
-  await weft.stop();
-  const again = await timedStart(dir);
-  await again.stop();
-  return { ...figures, 'second start, ms': again.ms };
+}
+
+async function callsDuringReload(weft: Child, call: Call, edit: () => void): Promise<number[]> {
+  let isDone = false;
+  const reloaded = weft.waitFor(/"reloaded"/).finally(() => {
+    isDone = true;
+  });
+  edit();
+  const times: number[] = [];
+  while (!isDone) {
+    const started = performance.now();
+    await call('One', { id: '1' });
+    times.push(performance.now() - started);
+  }
+  await reloaded;
+  return times;
 }
 
 async function growth(): Promise<void> {
@@ -166,10 +187,6 @@ async function growth(): Promise<void> {
 
 console.log(MACHINE);
 await startUp();
-const [small, large] = [await graphOf([]), await graphOf(documents)];
-report(
-  ['', 'small graph', `with ${documents.length} documents`, 'ratio'],
-  Object.keys(small).map((name) => pair(name, small[name] ?? 0, large[name] ?? 0)),
-);
+await largeGraph();
 await growth();
 process.exit(0);

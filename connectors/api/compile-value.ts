@@ -4,7 +4,7 @@ import { type JsonObject, parseNumber } from '../json.js';
 /** Gives undefined for a variable that the caller left out. */
 export type ReadValue = (variables: JsonObject) => unknown;
 
-export function compileValue(node: ValueNode): ReadValue {
+function compileValue(node: ValueNode): ReadValue {
   switch (node.kind) {
     case Kind.VARIABLE: {
       const name = node.name.value;

@@ -13,6 +13,7 @@ import {
 import { validateSDL } from 'graphql/validation/validate.js';
 import { ConfigError, messageOf } from '../../config/problem.js';
 import { printWithRoots } from './print-with-roots.js';
+import { withoutOpaqueDefaults } from './without-opaque-defaults.js';
 
 export interface SchemaInput {
   /** SDL, or introspection JSON. */
@@ -53,7 +54,7 @@ export default function readSchema({ text, origin, federated }: SchemaInput): Sc
   const errors = validateSDL(document);
   return errors.length > 0
     ? fail(errors)
-    : { sdl: printWithRoots(buildASTSchema(document, { assumeValid: true })), warnings };
+    : { sdl: printWithRoots(withoutOpaqueDefaults(buildASTSchema(document, { assumeValid: true }))), warnings };
 }
 
 function fromIntrospection(text: string): string {
@@ -61,7 +62,7 @@ function fromIntrospection(text: string): string {
   const introspection = json.data ?? json;
   if (!introspection.__schema)
     throw new Error('This JSON has no "__schema". Give SDL, or the answer to an introspection query.');
-  return printWithRoots(buildClientSchema(introspection, { assumeValid: true }));
+  return printWithRoots(withoutOpaqueDefaults(buildClientSchema(introspection, { assumeValid: true })));
 }
 
 /** Folds extensions and repeats into one definition each, and drops what only the backend's own tooling understands. */

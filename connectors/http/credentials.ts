@@ -47,6 +47,8 @@ export function createCredentials(config: SourceConfig): Credentials {
       ...fixed.map(([, value]) => value),
       ...Object.values(config.query),
       ...(endpoint?.searchParams.values() ?? []),
+      // Some APIs take their key as a part of the base path.
+      ...(endpoint?.pathname.split('/').filter((segment) => segment.length >= 16 && /\d/.test(segment)) ?? []),
       ...config.forward.map((name) => headerOf(caller, name) ?? ''),
       basic?.password ?? '',
       config.oauth?.clientSecret ?? '',

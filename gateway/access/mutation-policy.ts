@@ -5,7 +5,7 @@ import type { SourceSummary } from '../graph.js';
 const DESTRUCTIVE_WORD =
   /^((delete|remove|truncate|destroy|purge)(?!e?d$|rs?$)[a-z]*|drop|clear|reset|erase|wipe|prune)$/;
 
-export function hasDestructiveName(name: string): boolean {
+function hasDestructiveName(name: string): boolean {
   const words = name.match(/[A-Z]+(?![a-z])|[A-Z]?[a-z]+/g) ?? [];
   return words.some((word) => DESTRUCTIVE_WORD.test(word.toLowerCase()));
 }

@@ -13,7 +13,7 @@ import { fragmentsOf, isolate, operationOf, responseKey } from './ast.js';
 // Validation compares every pair of fields that share a place in the response.
 const MOST_REPEATS = 40;
 
-export function limitError(message: string): GraphQLError {
+function limitError(message: string): GraphQLError {
   return new GraphQLError(message, { extensions: { code: 'LIMIT' } });
 }
 

@@ -1,6 +1,6 @@
 import type { Caller } from '../../connectors/call-context.js';
 import { failure } from '../present.js';
-import type { Search } from '../search/search.js';
+import type { Search, SearchableTool } from '../search/search.js';
 import type { Tool, Workshop } from '../tool.js';
 import { builtInTool } from './built-in-tool.js';
 
@@ -36,4 +36,17 @@ export function searchTool(
       return { text, isError: false, meta: { 'weft/matches': matches } };
     },
   );
+}
+
+export function searchable({
+  definition: { name, description, inputSchema },
+  fields,
+  deferred = false,
+  operation,
+}: Tool): SearchableTool {
+  const parameters = Object.entries(inputSchema.properties).map(([property, { type }]) => {
+    const variable = operation?.variables.find((candidate) => candidate.name === property);
+    return `${property}: ${variable?.type ?? `${type}${inputSchema.required?.includes(property) ? '!' : ''}`}`;
+  });
+  return { name, description, signature: `${name}(${parameters.join(', ')})`, fields, deferred };
 }

@@ -1,5 +1,6 @@
+import { existsSync } from 'node:fs';
 import { stat } from 'node:fs/promises';
-import { basename, extname } from 'node:path';
+import { basename, extname, resolve } from 'node:path';
 import {
   type DocumentNode,
   type FragmentDefinitionNode,
@@ -13,6 +14,7 @@ import {
 import { displayPath } from '../../config/load-config.js';
 import { ConfigError, messageOf, type Problem } from '../../config/problem.js';
 import { readText } from '../../config/read-text.js';
+import type { Config } from '../../config/schema.js';
 import { isJsonObject } from '../../connectors/json.js';
 import { fragmentsOf, isolate } from '../../gateway/operation/ast.js';
 import { listFiles } from './list-files.js';
@@ -30,6 +32,13 @@ export interface WrittenOperation {
 interface Unit extends Omit<WrittenOperation, 'name'> {
   /** For an operation with no name of its own. */
   fallbackName: string;
+}
+
+export function operationPaths({ operations, dir, file }: Config, watch: (path: string) => void): string[] {
+  if (operations || !file) return operations?.map((path) => resolve(dir, path)) ?? [];
+  const usual = resolve(dir, 'operations');
+  watch(usual);
+  return existsSync(usual) ? [usual] : [];
 }
 
 /** Reads folders, operation files and persisted-query manifests. What is broken costs only itself. */

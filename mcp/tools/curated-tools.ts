@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { print, visit } from 'graphql';
 import { ConfigError, type Problem } from '../../config/problem.js';
-import { didYouMean } from '../../config/suggest.js';
 import { styledName } from '../legal-name.js';
 import { type Curated, curate } from '../operations/curate.js';
 import type { WrittenOperation } from '../operations/read-operations.js';
 import type { Tool, Workshop } from '../tool.js';
+import { boundVariables } from './apply-settings.js';
 import { operationTool, type ToolSettings } from './operation-tool.js';
 
 export interface CuratedTool extends Tool {
@@ -20,7 +20,7 @@ export async function curatedTools(
   written: WrittenOperation[],
   foreignDirectives: string[],
   workshop: Workshop,
-): Promise<{ tools: CuratedTool[]; problems: Problem[] }> {
+): Promise<{ tools: CuratedTool[]; names: Set<string>; problems: Problem[] }> {
   const { config, gateway } = workshop;
   const problems: Problem[] = [];
   function attempt<Value>(make: () => Value): Value[] {
@@ -50,6 +50,7 @@ export async function curatedTools(
   }
 
   const defined = Object.entries(config.tools.define);
+  const ownNames: string[] = [];
   const planned: [Curated, ToolSettings][] = [];
   for (const curated of byName.values()) {
     const uses = defined.filter(([, { operation }]) => operation === curated.name);
@@ -61,6 +62,7 @@ export async function curatedTools(
     );
     for (const directive of curated.tools.length > 0 ? curated.tools : [{}]) {
       const name = directive.name ?? styledName(curated.name, config.tools.naming);
+      ownNames.push(name);
       const [key, settings] =
         defined.find(([key, { operation }]) => !operation && (key === name || key === curated.name)) ?? [];
       // Tools with presets stand in for their operation, or the model could get round the presets.
@@ -70,14 +72,6 @@ export async function curatedTools(
           { ...directive, ...settings, name, where: key ? config.locate('tools', 'define', key) : curated.where },
         ]);
     }
-  }
-  for (const [name, { operation }] of defined) {
-    if (!operation || written.some((entry) => entry.name === operation)) continue;
-    problems.push({
-      severity: 'error',
-      where: config.locate('tools', 'define', name, 'operation'),
-      message: `There is no curated operation "${operation}".${didYouMean(operation, byName.keys())}`,
-    });
   }
 
   const tools = planned.flatMap(([curated, settings]) => {
@@ -89,15 +83,13 @@ export async function curatedTools(
       });
       return [];
     }
-    const isPlain =
-      Object.keys({ ...settings.variables, ...settings.fromHeader, ...settings.fromClaim }).length +
-        curated.uses.length ===
-      0;
+    const isPlain = boundVariables(settings).length + curated.uses.length === 0;
     return attempt(
       (): CuratedTool => ({ ...operationTool(curated, settings, workshop), curated, where: settings.where, isPlain }),
     );
   });
-  return { tools, problems };
+  const names = new Set([...written.map(({ name }) => name), ...ownNames]);
+  return { tools, names, problems };
 }
 
 /** A manifest usually repeats the files that it was made from, with `__typename` added. */

@@ -12,6 +12,7 @@ import type { Curated } from '../operations/curate.js';
 import { present } from '../present.js';
 import type { Outcome, Tool, ToolContext, Workshop } from '../tool.js';
 import { annotationsFor } from './annotations.js';
+import { boundVariables } from './apply-settings.js';
 import { collectEvents, LISTENING } from './collect-events.js';
 import { createPager } from './paginate.js';
 import { ArgumentError, createArgumentReader, type Parameter } from './parameters.js';
@@ -35,7 +36,7 @@ export function operationTool(curated: Curated, settings: ToolSettings, workshop
   };
 
   const known = operation.variables.map((variable) => variable.name);
-  const bound = Object.keys({ ...presets, ...fromHeader, ...fromClaim });
+  const bound = boundVariables(settings);
   for (const variable of bound)
     if (!known.includes(variable)) fail(`${curated.name} has no variable "${variable}".${didYouMean(variable, known)}`);
   const [wrongPreset] = coerceVariables(

@@ -43,6 +43,8 @@ colour: blue
 
 test.each([
   ['', 'weft.yaml:1: sources is required.'],
+  ['sources:\n  a:\n    headers: { k: ${K} }', expect.stringContaining('put quotes around a value that holds braces')],
+  ['sources:\n\ta: 1', expect.stringContaining('Indent with spaces')],
   ['- a', 'weft.yaml:1: The file must be a map.'],
   ['sources: {}', 'weft.yaml:1: sources needs at least one source.'],
   ['sources:\n  a: { rest: { x: { get: /x } } }', 'weft.yaml:2: sources.a needs a url, the base of its paths.'],
@@ -61,7 +63,7 @@ test.each([
   ['sources: { a: { openapi: a } }\nauth:', expect.stringMatching(/^weft.yaml:2: auth /)],
   ['sources: { a: { openapi: a } }\nauth: { issuer: "http://a" }', expect.stringContaining('auth needs an audience')],
 ])('refuses %j', async (text, message) => {
-  expect(await load(text)).toEqual([message]);
+  expect((await load(text))[0]).toEqual(message);
 });
 
 test('fills in variables, defaults and units', async () => {

@@ -149,7 +149,8 @@ describe('scopes', () => {
     }
     for (const text of await allItSees(await issuer.as({ scope: 'pii hr reports write' })))
       expect(text).toMatch(/email/i);
-    for (const text of await allItSees(await issuer.as())) expect(text).not.toMatch(/email|salaryOf|\bSalary\b|rename|Report/i);
+    for (const text of await allItSees(await issuer.as()))
+      expect(text).not.toMatch(/email|salaryOf|\bSalary\b|rename|Report/i);
     expect((await post(`${url}/mcp`, toolCall('Emails'), await issuer.as())).status).toBe(403);
   });
 

@@ -38,6 +38,44 @@ test.each([
   });
 });
 
+test.each([
+  [
+    'an object default in a custom scalar',
+    'scalar JSON input In { a: JSON! = { b: [1] } } type Query { ok(a: JSON = {}, in: In = {}): Int }',
+  ],
+  ['a default of the wrong type', 'enum E { A } type Query { ok(e: E = "A", n: Int = 1.5): Int }'],
+  [
+    'a root that implements an interface',
+    'interface Node { id: ID } type Query implements Node { id: ID ok: Int node: Node query: Query! }',
+  ],
+  [
+    'a root in a union, and a payload that returns a root',
+    'union U = Query | P type P { query: Query m: Mutation } type Query { ok: Int u: U } type Mutation { save: P }',
+  ],
+  [
+    'oneOf, specifiedBy and a deprecated required argument',
+    'scalar S @specifiedBy(url: "a") input I @oneOf { a: S } type Query { ok(i: I): Int b(a: Int! @deprecated): Int }',
+  ],
+  ['awkward descriptions', '"a \\\\ \\"\\"\\" \\u0001 b\\\\" type Query { " lead\\n  trail \\"" ok: Int }'],
+  [
+    "Federation's own names",
+    'type _Service { a: Int } scalar _Any type join__Graph { a: Int } type FieldSet { a: Int } type Query { ok: Int s: _Service j(a: _Any): join__Graph f: FieldSet }',
+  ],
+])('a schema loads with %s', async (_, schema) => {
+  const api = await backend(() => ({ data: { ok: 1 } }));
+  const other = await graphqlBackend(SDL, root);
+  const { execute } = await start({ sources: { api: { graphql: api.url, schema }, other: { graphql: other.url } } });
+  expect(await execute('{ ok hello }')).toEqual({ data: { ok: 1, hello: 'hi' } });
+  expect((await execute('{ __schema { types { fields { args { defaultValue } } } } }')).errors).toBeUndefined();
+});
+
+test('a schema that is not valid GraphQL is refused, with its source and the cause', async () => {
+  const loading = start({
+    sources: { api: { graphql: 'http://127.0.0.1:1', schema: 'type Empty type Query { e: Empty }' } },
+  });
+  await expect(loading).rejects.toThrow('[api] Type Empty must define one or more fields.');
+});
+
 test('a broken schema file is reported with its line', async () => {
   const loading = start(
     { sources: { api: { graphql: 'http://127.0.0.1:1', schema: './s.graphql' } } },

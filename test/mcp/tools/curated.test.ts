@@ -147,6 +147,12 @@ test('presets and caller values are hidden from the model, and cannot be got rou
   expect((await post(`${await serve()}/graphql`, { query: text, variables: { tenant: 'c' } })).status).toBe(403);
 });
 
+test('a binding for a misspelled operation stops the start, since the real one would be offered unbound', async () => {
+  const define = { mine: { operation: 'Ecko', fromClaim: { tenant: 'sub' } } };
+  const loading = open({ 'a.graphql': 'query Echo($tenant: String) { echo(tenant: $tenant) }' }, { tools: { define } });
+  await expect(loading).rejects.toThrow('There is no curated operation or tool "Ecko". Did you mean "Echo"?');
+});
+
 test("names can follow Cosmo's, and are always legal, stable and unique", async () => {
   const long = 'Get'.padEnd(80, 'VeryLong');
   const files = {

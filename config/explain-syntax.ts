@@ -1,0 +1,16 @@
+const HINTS: [inLine: RegExp, hint: string][] = [
+  [/^\s*```/m, 'Remove the Markdown fence around it.'],
+  [/\u00a0/, 'There is a no-break space here: type a plain one.'],
+  [/^ *\t/m, 'Indent with spaces, not tabs.'],
+  [/[{[].*[\w/$]\{/, 'Inside { } or [ ], put quotes around a value that holds braces.'],
+];
+
+/** The parser's message, and the likely cause when the lines around the fault show one. */
+export function explainSyntax(message: string, text: string, line: number): string {
+  const around = text
+    .split('\n')
+    .slice(Math.max(0, line - 2), line + 1)
+    .join('\n');
+  const [, hint] = HINTS.find(([pattern]) => pattern.test(around)) ?? [];
+  return `This is not valid YAML: ${message}.${hint ? ` ${hint}` : ''}`;
+}
