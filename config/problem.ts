@@ -27,3 +27,14 @@ export class ConfigError extends Error {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** What `make` gives, as a list of one. When it throws a `ConfigError`, its problems are reported and the list is empty. */
+export function attempt<Value>(make: () => Value, report: (...problems: Problem[]) => unknown): Value[] {
+  try {
+    return [make()];
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    report(...error.problems);
+    return [];
+  }
+}

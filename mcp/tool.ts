@@ -7,6 +7,9 @@ import type { Gateway } from '../gateway/gateway.js';
 import type { Operation } from '../gateway/operation/compile-operation.js';
 import type { Budget } from './budget/budget.js';
 
+/** Several hosts refuse, or silently drop, the tools past this many. */
+export const MOST_LISTED = 128;
+
 export type JsonSchema = { [keyword: string]: unknown };
 export type ObjectSchema = { type: 'object'; properties: Record<string, JsonSchema>; required?: string[] } & JsonSchema;
 

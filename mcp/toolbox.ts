@@ -14,13 +14,10 @@ import { operationPaths, readOperations, type WrittenOperation } from './operati
 import { loadPrompts, type Prompt } from './prompts.js';
 import { type RunTool, runToolWith, type ToolHooks } from './run-tool.js';
 import { buildSearch, type Search } from './search/search.js';
-import type { Tool, ToolDefinition, Workshop } from './tool.js';
+import { MOST_LISTED, type Tool, type ToolDefinition, type Workshop } from './tool.js';
 import { applyToolScopes, checkDefined, transformTools } from './tools/apply-settings.js';
 import { type CuratedTool, curatedTools } from './tools/curated-tools.js';
 import { generatedTools } from './tools/generated-tools.js';
-
-// Several hosts refuse, or silently drop, the tools past this many.
-const MOST_LISTED = 128;
 
 /** All that a graph offers to agents. */
 export interface Toolbox {

@@ -34,6 +34,11 @@ export function fieldNode(name: string, rest: Partial<FieldNode> = {}): FieldNod
   return { kind: Kind.FIELD, name: nameNode(name), ...rest };
 }
 
+/** The selection of a path: `a { b }` for a and b. */
+export function nestedField([name = '', ...rest]: string[]): FieldNode {
+  return fieldNode(name, rest.length > 0 ? { selectionSet: selectionSetOf([nestedField(rest)]) } : {});
+}
+
 export function responseKey(field: FieldNode): string {
   return (field.alias ?? field.name).value;
 }

@@ -9,7 +9,7 @@ import {
   type SelectionSetNode,
 } from 'graphql';
 import type { Link } from '../graph.js';
-import { fieldNode, nameNode, responseKey, selectionSetOf } from '../operation/ast.js';
+import { fieldNode, nameNode, nestedField, responseKey, selectionSetOf } from '../operation/ast.js';
 import type { LinkFetcher } from './link-fetcher.js';
 
 /** One place where an operation selects a link. */
@@ -77,8 +77,4 @@ export function extractSites(
   }
 
   return { selectionSet: rewrite(selectionSet, rootType, []), sites };
-}
-
-function nestedField([name = '', ...rest]: string[]): FieldNode {
-  return fieldNode(name, rest.length > 0 ? { selectionSet: selectionSetOf([nestedField(rest)]) } : {});
 }

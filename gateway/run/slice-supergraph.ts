@@ -27,9 +27,11 @@ export function createSlicer(
   const texts = new Map(definitions);
   const parsed = new Map<string, TypeLikeNode | undefined>();
   const head = definitions.filter(([name]) => !name).flatMap(([, sdl]) => parseDefinitions(sdl));
-  const keyWords = definitions.flatMap(([, sdl]) =>
-    [...sdl.matchAll(/\b(?:key|requires|provides|selection): "([^"]*)"/g)].flatMap(
-      ([, set]) => set?.split(/\W+/) ?? [],
+  const keys = new Set(
+    definitions.flatMap(([, sdl]) =>
+      [...sdl.matchAll(/\b(?:key|requires|provides|selection): "([^"]*)"/g)].flatMap(
+        ([, set]) => set?.split(/\W+/) ?? [],
+      ),
     ),
   );
 
@@ -42,7 +44,6 @@ export function createSlicer(
   return (operation) => {
     const used = new Set<string>();
     visit(operation, { Name: ({ value }) => void used.add(value) });
-    const keys = new Set(keyWords);
     const reached = new Set([...ROOT_TYPES, ...head.filter(isTypeLike).flatMap(referencedTypes)]);
     visit(operation, { NamedType: ({ name }) => void reached.add(name.value) });
 

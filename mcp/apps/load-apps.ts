@@ -2,7 +2,7 @@ import { existsSync, statSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { displayPath } from '../../config/load-config.js';
-import { ConfigError, messageOf, type Problem } from '../../config/problem.js';
+import { attempt, ConfigError, messageOf, type Problem } from '../../config/problem.js';
 import { legalName } from '../legal-name.js';
 import type { App, AppTool, AppWorkshop, WrittenApp } from './app.js';
 import type { AppFolder } from './app-folder.js';
@@ -55,22 +55,14 @@ function isFolder(path: string): boolean {
 }
 
 function assemble({ operations: written, ...app }: WrittenApp, folder: AppFolder, workshop: AppWorkshop): App {
-  function attempt<Value>(make: () => Value): Value[] {
-    try {
-      return [make()];
-    } catch (error) {
-      if (!(error instanceof ConfigError)) throw error;
-      folder.report(...error.problems);
-      return [];
-    }
-  }
-
   const tools = new Map<string, AppTool>();
-  const operations = written.flatMap((entry) => attempt(() => appOperation(entry, workshop)));
+  const operations = written.flatMap((entry) => attempt(() => appOperation(entry, workshop), folder.report));
   const parts = { operations, tools };
   const reserved = ['execute', legalName(workshop.hooks.toolName('more'))];
   for (const operation of operations) {
-    for (const tool of operation.settings.flatMap((own) => attempt(() => appTool(operation, own, parts, workshop)))) {
+    for (const tool of operation.settings.flatMap((own) =>
+      attempt(() => appTool(operation, own, parts, workshop), folder.report),
+    )) {
       const { name } = tool.definition;
       if (tools.has(name) || reserved.includes(name)) {
         const message = `${name} is skipped: it is a duplicate of another tool's name. Give it its own with @tool(name:).`;

@@ -4,11 +4,10 @@ import { operationOf } from '../../gateway/operation/ast.js';
 import { titleOf } from '../legal-name.js';
 import { splitWords } from '../schema-text/split-words.js';
 import { countTokens } from '../tokens/count-tokens.js';
-import type { JsonSchema, Tool, ToolDefinition } from '../tool.js';
+import { type JsonSchema, MOST_LISTED, type Tool, type ToolDefinition } from '../tool.js';
 import { type Finding, WEIGHTS } from './finding.js';
 
 const MOST_TOKENS = 800;
-const MOST_TOOLS = 128;
 const LONGEST_DESCRIPTION = 1024;
 const ALIKE = 0.8;
 const UNSUPPORTED = ['$ref', '$schema', 'const', 'anyOf', 'oneOf', 'allOf'];
@@ -65,8 +64,8 @@ export function lintTools(all: Tool[], graph: Graph): { findings: Finding[]; che
     );
   }
   const total = all.filter(({ deferred }) => !deferred).length;
-  if (total > MOST_TOOLS) {
-    const message = `${total} tools are listed, and some hosts take no more than ${MOST_TOOLS}.`;
+  if (total > MOST_LISTED) {
+    const message = `${total} tools are listed, and some hosts take no more than ${MOST_LISTED}.`;
     findings.push({
       rule: 'too-many-tools',
       coordinate: 'tools',

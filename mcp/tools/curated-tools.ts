@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { print, visit } from 'graphql';
-import { ConfigError, type Problem } from '../../config/problem.js';
+import { attempt, type Problem } from '../../config/problem.js';
 import { styledName } from '../legal-name.js';
 import { type Curated, curate } from '../operations/curate.js';
 import type { WrittenOperation } from '../operations/read-operations.js';
@@ -23,20 +23,12 @@ export async function curatedTools(
 ): Promise<{ tools: CuratedTool[]; names: Set<string>; problems: Problem[] }> {
   const { config, gateway } = workshop;
   const problems: Problem[] = [];
-  function attempt<Value>(make: () => Value): Value[] {
-    try {
-      return [make()];
-    } catch (error) {
-      if (!(error instanceof ConfigError)) throw error;
-      problems.push(...error.problems);
-      return [];
-    }
-  }
+  const report = (...found: Problem[]): number => problems.push(...found);
 
   const byName = new Map<string, Curated>();
   for (const entry of written) {
     await nextTurn();
-    for (const curated of attempt(() => curate(entry, gateway, foreignDirectives))) {
+    for (const curated of attempt(() => curate(entry, gateway, foreignDirectives), report)) {
       const first = byName.get(curated.name);
       if (first && isRepeat(first, curated)) first.repeats.push(curated);
       else if (!first) byName.set(curated.name, curated);
@@ -86,6 +78,7 @@ export async function curatedTools(
     const isPlain = boundVariables(settings).length + curated.uses.length === 0;
     return attempt(
       (): CuratedTool => ({ ...operationTool(curated, settings, workshop), curated, where: settings.where, isPlain }),
+      report,
     );
   });
   const names = new Set([...written.map(({ name }) => name), ...ownNames]);

@@ -1,7 +1,7 @@
 import { type ArgumentNode, type DocumentNode, type FieldNode, Kind, type ValueNode, visit } from 'graphql';
 import {
-  fieldNode,
   nameNode,
+  nestedField,
   selectionSetOf,
   variableDefinition,
   variableNode,
@@ -18,11 +18,7 @@ export const LAST_ID = '_lastId';
 /** The operation with its paging argument as a variable, and with what it takes to find the next page selected too. */
 export function withPagingFields(document: DocumentNode, paging: Paging): DocumentNode {
   const { argument, field } = paging;
-  const nested = ([name = '', ...rest]: string[], alias?: string): FieldNode =>
-    fieldNode(name, {
-      alias: alias ? nameNode(alias) : undefined,
-      selectionSet: rest.length > 0 ? selectionSetOf([nested(rest)]) : undefined,
-    });
+  const nested = (path: string[], alias: string): FieldNode => ({ ...nestedField(path), alias: nameNode(alias) });
   const argumentNode = (name: string, value: ValueNode): ArgumentNode => ({
     kind: Kind.ARGUMENT,
     name: nameNode(name),

@@ -5,7 +5,17 @@ import pino from 'pino';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { parseConfig } from '../../config/load-config.js';
 import { createStore } from '../../gateway/cache/create-store.js';
-import { backend, eventually, folder, freePort, hasProgram, launch, redisServer, start } from '../support/harness.js';
+import {
+  backend,
+  certificateFolder,
+  eventually,
+  folder,
+  freePort,
+  hasProgram,
+  launch,
+  redisServer,
+  start,
+} from '../support/harness.js';
 
 const hasRedis = hasProgram('redis-server');
 const redisCli = (port, ...args) => execFileSync('redis-cli', ['-p', String(port), ...args], { encoding: 'utf8' });
@@ -34,14 +44,7 @@ const STORES = {
     return { sentinels: [`127.0.0.1:${port}`], name: 'main' };
   },
   async tls() {
-    const dir = folder();
-    execFileSync(
-      'openssl',
-      'req -x509 -newkey rsa:2048 -nodes -subj /CN=t -addext subjectAltName=IP:127.0.0.1 -keyout key -out cert'.split(
-        ' ',
-      ),
-      { cwd: dir, stdio: 'ignore' },
-    );
+    const dir = certificateFolder();
     const port = String(await freePort());
     await redisServer(
       0,

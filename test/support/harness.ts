@@ -1,4 +1,4 @@
-import { spawn, spawnSync } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
@@ -42,6 +42,15 @@ export function write(dir, files) {
       typeof content === 'string' || Buffer.isBuffer(content) ? content : JSON.stringify(content, null, 2),
     );
   }
+}
+
+/** A temporary folder with a `key` and a self-signed `cert` for 127.0.0.1. */
+export function certificateFolder() {
+  const dir = folder();
+  const args =
+    'req -x509 -newkey rsa:2048 -nodes -subj /CN=t -addext subjectAltName=IP:127.0.0.1 -keyout key -out cert';
+  execFileSync('openssl', args.split(' '), { cwd: dir, stdio: 'ignore' });
+  return dir;
 }
 
 export async function listenOn(server, port = 0) {

@@ -1,11 +1,18 @@
-import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { brotliCompressSync, deflateRawSync, deflateSync, gzipSync } from 'node:zlib';
 import { describe, expect, test, vi } from 'vitest';
-import { backend, eventually, folder, freePort, hasProgram, listenOn, start } from '../../support/harness.js';
+import {
+  backend,
+  certificateFolder,
+  eventually,
+  freePort,
+  hasProgram,
+  listenOn,
+  start,
+} from '../../support/harness.js';
 
 const rest = { thing: { get: '/things/{id}' }, save: { post: '/things' } };
 const READ = '{ thing(id: 1) }';
@@ -203,14 +210,7 @@ test('the proxy variables are honoured', async ({ onTestFinished }) => {
 });
 
 test.skipIf(!hasProgram('openssl'))('a private authority is trusted only when it is named', async () => {
-  const dir = folder();
-  execFileSync(
-    'openssl',
-    'req -x509 -newkey rsa:2048 -nodes -subj /CN=t -addext subjectAltName=IP:127.0.0.1 -keyout key -out cert'.split(
-      ' ',
-    ),
-    { cwd: dir, stdio: 'ignore' },
-  );
+  const dir = certificateFolder();
   const server = createServer(
     { key: readFileSync(join(dir, 'key')), cert: readFileSync(join(dir, 'cert')) },
     (_, response) => response.end('"safe"'),
