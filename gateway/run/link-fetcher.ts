@@ -1,6 +1,13 @@
 import { type FieldNode, Kind, OperationTypeNode, type VariableDefinitionNode } from 'graphql';
 import type { CallContext } from '../../connectors/call-context.js';
-import { ExactNumber, isJsonObject, type JsonObject, parseNumber, stringifyJson } from '../../connectors/json.js';
+import {
+  ExactNumber,
+  isJsonObject,
+  type JsonObject,
+  parseNumber,
+  stringifyJson,
+  valueAt,
+} from '../../connectors/json.js';
 import type { ResultError, Subgraph } from '../../connectors/subgraph.js';
 import type { Link } from '../graph.js';
 import {
@@ -94,10 +101,7 @@ export function createLinkFetcher(
         variables,
         context,
       );
-      const list = match.within.reduce(
-        (value, name) => (isJsonObject(value) ? value[name] : undefined),
-        data?.[RESULT],
-      );
+      const list = valueAt(data?.[RESULT], match.within);
       const byKey = new Map(chunk.map((linked) => [String(linked.key[0]), linked]));
       const items = Array.isArray(list) ? list : [];
       const ownerOf = (item: unknown): Linked | undefined =>

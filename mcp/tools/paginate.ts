@@ -1,6 +1,6 @@
 import { Kind, type ValueNode } from 'graphql';
 import type { CallContext, PageLink } from '../../connectors/call-context.js';
-import { isJsonObject, type JsonObject, parseJson, stringifyJson } from '../../connectors/json.js';
+import { isJsonObject, type JsonObject, parseJson, stringifyJson, valueAt } from '../../connectors/json.js';
 import type { GraphQLResult, ResultError } from '../../connectors/subgraph.js';
 import type { Gateway } from '../../gateway/gateway.js';
 import type { Operation } from '../../gateway/operation/compile-operation.js';
@@ -42,8 +42,8 @@ export function createPager(
       const answer = await gateway.execute(operation, given, { ...context, pageLink: link }, { ttl });
       // Parsed anew, since the page is about to be edited and may be shared with another call.
       const result = parseJson(answer.text) as GraphQLResult;
-      const page = dig(result.data, paging.path);
-      const lists = paging.lists.length > 0 ? paging.lists.map((key) => dig(page, [key])) : [page];
+      const page = valueAt(result.data, paging.path);
+      const lists = paging.lists.length > 0 ? paging.lists.map((key) => valueAt(page, [key])) : [page];
       const [items] = lists;
       if (!Array.isArray(items)) {
         const isPastTheEnd = paging.style === 'page' && result.errors?.[0]?.extensions?.status === 404;
@@ -76,7 +76,7 @@ export function createPager(
 
     const targets = paging.lists.length > 0 ? paging.lists.map((key) => [...paging.path, key]) : [paging.path];
     for (const [index, path] of targets.entries())
-      (dig(data, path.slice(0, -1)) as JsonObject)[path.at(-1) ?? ''] = gathered[index]?.slice(0, max);
+      (valueAt(data, path.slice(0, -1)) as JsonObject)[path.at(-1) ?? ''] = gathered[index]?.slice(0, max);
     const pagination = stopped && { pagination: `Stopped at ${stopped}; there may be more.` };
     return { data, ...(errors.length > 0 && { errors }), ...pagination };
   };
@@ -96,7 +96,7 @@ interface Signs {
 /** Reads the fields that were added for paging, and takes them out of the page. */
 function takeSigns(page: unknown, items: unknown[], paging: Paging): Signs {
   const take = (holder: unknown, key: string, path: string[] = []): unknown => {
-    const value = dig(holder, [key, ...path.slice(1)]);
+    const value = valueAt(holder, [key, ...path.slice(1)]);
     if (isJsonObject(holder)) delete holder[key];
     return value;
   };
@@ -122,8 +122,4 @@ function nextPosition(
   if (style === 'offset') return Number(position ?? 0) + size;
   const startsAtZero = argument?.defaultValue === 0 || /Default: 0\b/.test(argument?.description ?? '');
   return Number(position ?? (startsAtZero ? 0 : 1)) + 1;
-}
-
-function dig(value: unknown, path: string[]): unknown {
-  return path.reduce((inner, key) => (isJsonObject(inner) ? inner[key] : undefined), value);
 }

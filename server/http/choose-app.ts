@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { CLIENT_CAPABILITIES_META_KEY } from '@modelcontextprotocol/server';
 import { didYouMean } from '../../config/suggest.js';
-import { isJsonObject } from '../../connectors/json.js';
+import { valueAt } from '../../connectors/json.js';
 import { PAGE_TYPE, TARGETS, UI_EXTENSION } from '../../mcp/apps/app.js';
 import type { AppChoice } from '../../mcp/apps/with-app.js';
 import { clip } from '../../mcp/schema-text/brief.js';
@@ -37,20 +37,16 @@ export function chooseApp({ apps }: Toolbox, visit: Visit, message: unknown): Ap
  * client repeats in every request, so no replica has to remember anything.
  */
 function declaresUi({ request, response }: Visit, message: unknown): boolean {
-  const isOpening = dig(message, 'method') === 'initialize';
+  const isOpening = valueAt(message, ['method']) === 'initialize';
   const capabilities = isOpening
-    ? dig(message, 'params', 'capabilities')
-    : dig(message, 'params', '_meta', CLIENT_CAPABILITIES_META_KEY);
+    ? valueAt(message, ['params', 'capabilities'])
+    : valueAt(message, ['params', '_meta', CLIENT_CAPABILITIES_META_KEY]);
   if (!capabilities) return String(request.headers['mcp-session-id']).startsWith(UI_SESSION);
-  const types = dig(capabilities, 'extensions', UI_EXTENSION, 'mimeTypes');
+  const types = valueAt(capabilities, ['extensions', UI_EXTENSION, 'mimeTypes']);
   const declares = Array.isArray(types) && types.includes(PAGE_TYPE);
   if (declares && isOpening) {
     response.setHeader('mcp-session-id', UI_SESSION + randomUUID());
     response.appendHeader('access-control-expose-headers', 'mcp-session-id');
   }
   return declares;
-}
-
-function dig(value: unknown, ...path: string[]): unknown {
-  return path.reduce((holder, key) => (isJsonObject(holder) ? holder[key] : undefined), value);
 }
