@@ -7,8 +7,15 @@ import type { JsonObject } from './core/json.js';
 import { unknownTool } from './mcp/create-server.js';
 import type { ToolResult } from './mcp/tool.js';
 import { localCaller } from './server/auth/authenticate.js';
+import { callbackAsker } from './server/callback-asker.js';
 import { createHandler, type RequestHandler } from './server/http/create-handler.js';
-import { type CallableTool, type CallerOptions, registerTools, type ToolRegistry } from './server/register-tools.js';
+import {
+  type Approve,
+  type CallableTool,
+  type CallerOptions,
+  registerTools,
+  type ToolRegistry,
+} from './server/register-tools.js';
 import type { Plugin } from './server/runtime/plugins.js';
 import { createRuntime } from './server/runtime/runtime.js';
 import { createLogger } from './server/telemetry/logger.js';
@@ -26,6 +33,8 @@ export interface WeftOptions {
   env?: Record<string, string | undefined>;
   /** Reloads when files change. Default: false. */
   watch?: boolean;
+  /** Asks a person about a write that `tools.approve` holds back. Clients of `handler` are asked themselves. */
+  approve?: Approve;
 }
 
 export interface Weft {
@@ -35,7 +44,7 @@ export interface Weft {
   readonly schema: GraphQLSchema;
   /** The report of `weft check --json`. */
   readonly check: CheckReport;
-  /** Calls any tool, deferred ones too. It rejects only for an unknown name. */
+  /** Calls any tool, deferred ones too. It rejects only for an unknown name, or when `approve` throws. */
   call(tool: string, args?: JsonObject, options?: CallerOptions): Promise<ToolResult>;
   /** Adds the tools to your own `McpServer`, of either line of the SDK. */
   register(server: ToolRegistry): void;
@@ -44,6 +53,11 @@ export interface Weft {
   /** Loads everything again. False when that failed and the old graph stays. */
   reload(): Promise<boolean>;
   close(): Promise<void>;
+}
+
+/** In the form that weft's pages know people by, which no id of the host's can confuse with the local user. */
+function personOf({ id }: { id: string }): string {
+  return /^(user|key|token):/.test(id) ? id : `user:${id}`;
 }
 
 /** Loads a config, given as an object or as the path of a file. Rejects with a `ConfigError` when it is wrong. */
@@ -59,17 +73,24 @@ export async function createWeft(config: WeftConfig | string, options: WeftOptio
   async function call(
     name: string,
     args: JsonObject = {},
-    { headers = {}, identity, signal }: CallerOptions = {},
+    { headers = {}, identity, signal, approve = options.approve }: CallerOptions = {},
   ): Promise<ToolResult> {
     const lowerCased = Object.fromEntries(
       Object.entries(headers).map(([header, value]) => [header.toLowerCase(), value]),
     );
     const caller: Caller = identity
-      ? { ...identity, scopes: identity.scopes ?? [], claims: identity.claims ?? {}, headers: lowerCased }
+      ? {
+          ...identity,
+          person: personOf(identity),
+          scopes: identity.scopes ?? [],
+          claims: identity.claims ?? {},
+          headers: lowerCased,
+        }
       : localCaller(runtime.current().config, lowerCased);
     const session = runtime.sessionFor(caller);
     if (!session.toolbox.tools.has(name)) throw unknownTool(name, session);
-    return session.call(name, args, { signal });
+    const asker = approve && callbackAsker(approve, { tool: name, caller });
+    return (await session.call(name, args, { signal, asker })) as ToolResult;
   }
 
   const weft: Weft = {

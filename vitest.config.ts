@@ -12,6 +12,7 @@ export default defineConfig({
     env: {
       APOLLO_TELEMETRY_DISABLED: 'true',
       WEFT_CACHE_DIR: fileURLToPath(new URL('./node_modules/.cache/weft', import.meta.url)),
+      WEFT_DATA_DIR: fileURLToPath(new URL('./node_modules/.cache/weft-data', import.meta.url)),
       NODE_OPTIONS: `--require ${JSON.stringify(loopbackOnly)}`,
     },
     testTimeout: 60_000,

@@ -1,10 +1,12 @@
 import { isJsonObject, type JsonObject, parseJson } from '../core/json.js';
 import { ConfigError, messageOf } from '../core/problem.js';
 import { didYouMean } from '../core/suggest.js';
+import type { ToolResult } from '../mcp/tool.js';
 import { localCaller } from '../server/auth/authenticate.js';
 import { type ConfigFlags, withRuntime } from './open-runtime.js';
 import { print } from './run-command.js';
 import { headersOf } from './source-flags.js';
+import { terminalAsker } from './terminal.js';
 
 export default async function call(
   tool: string,
@@ -21,7 +23,7 @@ export default async function call(
         `There is no tool "${tool}".${didYouMean(tool, names) || ` There are ${names.slice(0, 30).join(', ')}.`}`,
       );
     runtime.logger.level = process.env.WEFT_LOG_LEVEL || 'info';
-    const { content, isError } = await session.call(tool, args, {});
+    const { content, isError } = (await session.call(tool, args, { asker: terminalAsker() })) as ToolResult;
     print(content.flatMap((part) => (part.type === 'text' ? part.text : [])).join('\n'));
     return isError ? 1 : 0;
   });

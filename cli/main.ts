@@ -45,6 +45,7 @@ function withSourceFlags(command: Command): Command {
     .option('--undeclared', 'read and send properties that the document leaves out')
     .option('--prefix <text>', 'put this in front of every name')
     .option('--mutations <mode>', 'none, curated, safe or all')
+    .option('--approve [which]', 'a write waits for a person: every one, destructive ones, or these globs')
     .option('--auto', 'make one tool for each root field');
 }
 
@@ -90,6 +91,18 @@ withConfig('call')
   .argument('[json]', 'its arguments')
   .option('-H, --header <name: value>', "a caller's header, for sources that forward it; repeatable", repeatable)
   .action(action(() => import('./call.js')));
+
+withConfig('login')
+  .description('connect your own account at a source; with no source, list your connections')
+  .argument('[source]')
+  .option('-p, --port <number>', 'the loopback port that the browser returns to (default: a free one)', wholeNumber)
+  .option('--no-browser', 'only print the URL')
+  .action(action(() => import('./login.js')));
+
+withConfig('logout')
+  .description('remove your account at a source, or at all of them')
+  .argument('[source]')
+  .action(action(() => import('./logout.js')));
 
 withConfig('schema')
   .description("print the graph's SDL")

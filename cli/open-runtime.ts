@@ -1,5 +1,6 @@
 import { findConfigFile } from '../config/load-config.js';
 import type { Config } from '../config/schema.js';
+import { isPersonal } from '../config/source-schema.js';
 import { ConfigError, formatProblem } from '../core/problem.js';
 import { createRuntime, type Runtime, type RuntimeOptions } from '../server/runtime/runtime.js';
 import { createLogger } from '../server/telemetry/logger.js';
@@ -45,9 +46,9 @@ export async function withRuntime(
   flags: ConfigFlags & { quiet?: boolean; tolerant?: boolean; usesStore?: boolean },
   work: (runtime: Runtime) => Promise<number> | number,
 ): Promise<number> {
-  // The servers that share the store must learn of a refresh token that this command spends.
+  // The servers that share the store must learn of a refresh token that this command spends, and accounts are kept there.
   const rotatesTokens = ({ sources }: Config): boolean =>
-    Object.values(sources).some(({ oauth }) => oauth?.grant === 'refresh_token');
+    Object.values(sources).some((source) => source.oauth?.grant === 'refresh_token' || isPersonal(source));
   const adjust = (config: Config): Config =>
     flags.usesStore || rotatesTokens(config) ? config : { ...config, cache: { ...config.cache, redis: '' } };
   const runtime = await openRuntime(configFile(flags), {

@@ -17,6 +17,7 @@ export interface SourceFlags {
   reads?: string[];
   undeclared?: boolean;
   mutations?: string;
+  approve?: string | true;
   auto?: boolean;
 }
 
@@ -80,6 +81,17 @@ export function sourceKeys(flags: SourceFlags): Record<string, unknown> {
 }
 
 /** The flags as keys of `tools`. */
-export function toolKeys({ mutations, auto }: SourceFlags): Record<string, unknown> {
-  return { ...(mutations && { mutations }), ...(auto && { auto }) };
+export function toolKeys({ mutations, approve, auto }: SourceFlags): Record<string, unknown> {
+  return { ...(mutations && { mutations }), ...(approve && { approve: approvalOf(approve) }), ...(auto && { auto }) };
+}
+
+function approvalOf(given: string | true): boolean | string | string[] {
+  if (given === true || given === 'true' || given === 'all') return true;
+  if (given === 'false') return false;
+  if (given === 'destructive') return given;
+  if (/[/\\]|\.(json|ya?ml|graphql|proto)$/i.test(given))
+    throw new ConfigError(
+      `--approve took "${given}" for its globs. Put it after the sources, or write --approve=true.`,
+    );
+  return given.split(',').map((glob) => glob.trim());
 }

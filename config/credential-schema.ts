@@ -2,18 +2,33 @@ import { z } from 'zod';
 import { duration, headerName, headerValue, httpUrl, isHttpUrl, section, strings, text } from './values.js';
 
 const GRANT_KEYS = { username: 'password', password: 'password', refreshToken: 'refresh_token' } as const;
+const CODE_KEYS = ['authorizeUrl', 'authorizeParams', 'revokeUrl', 'register'] as const;
 
 export const oauthSchema = section({
-  tokenUrl: httpUrl.describe("The authorization server's token endpoint."),
+  tokenUrl: httpUrl
+    .optional()
+    .describe("The authorization server's token endpoint. With `authorization_code`, an MCP source can discover it."),
   clientId: text.optional().describe("weft's client id. The `password` and `refresh_token` grants may do without."),
   clientSecret: text
     .optional()
     .describe("weft's client secret. Without one, the id goes in the body. `client_credentials` needs it, or `cert`."),
   grant: z
-    .enum(['client_credentials', 'token_exchange', 'password', 'refresh_token'])
+    .enum(['client_credentials', 'token_exchange', 'password', 'refresh_token', 'authorization_code'])
     .default('client_credentials')
     .describe(
-      "One token for weft itself; one for each caller in exchange for the caller's own (RFC 8693); or one user's, for a password or a refresh token.",
+      "One token for weft itself; one for each caller in exchange for the caller's own (RFC 8693); one user's, for a password or a refresh token; or each person's own, for which they sign in.",
+    ),
+  authorizeUrl: httpUrl.optional().describe('For `authorization_code`: where a person signs in.'),
+  authorizeParams: z
+    .record(z.string(), text)
+    .optional()
+    .describe('For `authorization_code`: further parameters of that URL, such as `access_type: offline`.'),
+  revokeUrl: httpUrl.optional().describe('For `authorization_code`: is told when a person removes a connection.'),
+  register: z
+    .enum(['document', 'dynamic'])
+    .optional()
+    .describe(
+      'How weft gets a client id for an MCP source. Default: by a metadata document where the server takes one and weft has an HTTPS URL, and else by dynamic registration.',
     ),
   username: text.optional().describe('For the `password` grant.'),
   password: text.optional().describe('For the `password` grant.'),
@@ -31,6 +46,15 @@ export const oauthSchema = section({
     if (oauth.grant === grant && !isGiven) complain(key, `is required with grant: ${grant}`);
     if (oauth.grant !== grant && isGiven) complain(key, `is for another grant. Add grant: ${grant}, or remove it`);
   }
+  for (const key of CODE_KEYS) {
+    if (oauth.grant !== 'authorization_code' && oauth[key] !== undefined)
+      complain(key, 'is for another grant. Add grant: authorization_code, or remove it');
+  }
+  if (oauth.grant === 'authorization_code') {
+    if (oauth.clientSecret !== undefined && oauth.clientId === undefined) complain('clientId', 'is required');
+    return;
+  }
+  if (oauth.tokenUrl === undefined) complain('tokenUrl', 'is required');
   const actsForUser = oauth.grant === 'password' || oauth.grant === 'refresh_token';
   if (oauth.clientId === undefined && (!actsForUser || oauth.clientSecret !== undefined))
     complain('clientId', 'is required');
@@ -42,9 +66,11 @@ export function splitHeader(line: string): { name: string; value: string } {
   return { name: line.slice(0, Math.max(0, colon)).trim().toLowerCase(), value: line.slice(colon + 1).trim() };
 }
 
-function isTokenHeader(line: string): boolean {
-  const { name, value } = splitHeader(line);
-  return headerName.safeParse(name).success && headerValue.safeParse(value).success && value.includes('{token}');
+function headerWith(placeholder: string): z.ZodString {
+  return z.string().refine((line) => {
+    const { name, value } = splitHeader(line);
+    return headerName.safeParse(name).success && headerValue.safeParse(value).success && value.includes(placeholder);
+  }, `must be written "name: value", with ${placeholder} in the value`);
 }
 
 export const loginSchema = section({
@@ -60,11 +86,7 @@ export const loginSchema = section({
     .describe(
       'Where the answer has the token: a path such as `auth.token`, `header:<name>` or `cookie:<name>`. Default: `access_token`, `accessToken` or `token`.',
     ),
-  header: z
-    .string()
-    .refine(isTokenHeader, 'must be written "name: value", with {token} in the value')
-    .default('authorization: Bearer {token}')
-    .describe('How requests carry the token.'),
+  header: headerWith('{token}').default('authorization: Bearer {token}').describe('How requests carry the token.'),
   ttl: duration
     .optional()
     .describe(
@@ -72,5 +94,16 @@ export const loginSchema = section({
     ),
 }).refine(({ body, form }) => !body || !form, 'has both body and form. Keep one');
 
+export const personalSchema = section({
+  header: headerWith('{key}').optional().describe('How requests carry the key, such as `x-api-key: {key}`.'),
+  query: z.string().min(1).optional().describe('The query parameter that carries it.'),
+  env: z.string().min(1).optional().describe('For an MCP program: the variable. Each person gets their own process.'),
+  hint: z.string().optional().describe('Tells people where to find their key.'),
+}).refine(
+  ({ header, query, env }) => [header, query, env].filter((place) => place !== undefined).length === 1,
+  'needs exactly one of header, query, env',
+);
+
+export type PersonalConfig = z.output<typeof personalSchema>;
 export type OAuthConfig = z.output<typeof oauthSchema>;
 export type LoginConfig = z.output<typeof loginSchema>;

@@ -24,7 +24,7 @@ export function displayPath(file: string): string {
 export function checkConfig(configSchema: z.ZodType<Settings>, input: unknown, dir: string): Config {
   const { data, error } = configSchema.safeParse(input, { reportInput: true });
   if (error) throw new ConfigError(explainIssues(error.issues).map(({ message }) => ({ severity: 'error', message })));
-  return { ...data, dir: resolve(dir), locate: (...path) => path.map(String).join('.') };
+  return { ...data, dir: resolve(dir), locate: (...path) => path.map(String).join('.'), variablesIn: () => [] };
 }
 
 /** Reads, interpolates and checks a config file, and reports every fault at once. */
@@ -44,7 +44,7 @@ export async function readConfig(configSchema: z.ZodType<Settings>, path: string
     );
   }
 
-  const { value, unset } = interpolate(plainValue(document, at(0)), env);
+  const { value, unset, filled } = interpolate(plainValue(document, at(0)), env);
   const { data, error } = configSchema.safeParse(value, { reportInput: true });
   // A value that is wrong only because its variable is unset needs no second complaint.
   const isUnset = ({ path }: Complaint): boolean => unset.some((other) => other.path.join() === path.join());
@@ -56,7 +56,9 @@ export async function readConfig(configSchema: z.ZodType<Settings>, path: string
       .map(({ offset, message }): Problem => ({ severity: 'error', where: at(offset), message }));
     throw new ConfigError(problems);
   }
-  return { ...data, file, dir: dirname(file), locate: (...keys) => at(offsetOf(document, keys)) };
+  const variablesIn: Config['variablesIn'] = (...keys) =>
+    filled.filter(({ path }) => keys.every((key, index) => key === path[index])).map((variable) => variable.value);
+  return { ...data, file, dir: dirname(file), locate: (...keys) => at(offsetOf(document, keys)), variablesIn };
 }
 
 function plainValue(document: Document, where: string): unknown {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { DEEPEST_JSON } from '../core/call-context.js';
 import type { SourceConfig } from './source-schema.js';
 import { toolsSchema } from './tools-schema.js';
-import { duration, flag, httpUrl, integer, section, size, strings, text } from './values.js';
+import { duration, flag, httpUrl, integer, listOf, section, size, strings, text } from './values.js';
 
 const link = section({
   field: z.string().describe('The root query field that resolves it.'),
@@ -69,6 +69,19 @@ const cache = section({
 
 const SIGNATURES = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512', 'EdDSA'] as const;
 
+const login = section({
+  clientId: text.describe("The id of weft's pages at the issuer. Their redirect URL is `<public URL>/login/callback`."),
+  clientSecret: text.optional().describe('Their secret. A public client has none.'),
+  clientAuth: z.enum(['basic', 'body']).default('basic').describe('How the client id and secret are sent.'),
+  scopes: strings.default(['openid']).describe('The scopes to ask for.'),
+  claim: z.string().min(1).default('sub').describe('The claim of the ID token that says who the person is.'),
+  callerClaim: z
+    .string()
+    .min(1)
+    .optional()
+    .describe("The claim of a caller's access token that has the same value. Default: as `claim`."),
+});
+
 const auth = section({
   issuer: httpUrl.optional().describe('The authorization server whose JWTs are accepted.'),
   audience: z
@@ -106,7 +119,9 @@ const auth = section({
   stdioScopes: strings
     .default([])
     .describe('What the caller holds on stdio and in `weft call`, where there is no token.'),
-}).superRefine(({ issuer, audience, apiKeys }, context) => {
+  login: login.optional().describe("Signs people in at the issuer, on weft's pages for approvals and accounts."),
+}).superRefine(({ issuer, audience, apiKeys, login: pages }, context) => {
+  if (pages && !issuer) context.addIssue({ code: 'custom', message: 'needs auth.issuer', path: ['login'] });
   if (!issuer && apiKeys.length === 0) context.addIssue('needs an issuer or apiKeys');
   if (issuer && !audience) context.addIssue('needs an audience, or tokens meant for other services would pass');
 });
@@ -167,15 +182,36 @@ const limits = section({
 const server = section({
   host: z.string().min(1).default('127.0.0.1').describe('The address to bind.'),
   port: integer(0, 65535).default(4000).describe('The port. 0 takes a free one.'),
+  publicUrl: httpUrl
+    .optional()
+    .describe(
+      "Where people's browsers reach weft, for its links. Default: `auth.audience` without its `/mcp`, or else where the request came in.",
+    ),
   allowedHosts: strings
     .default([])
-    .describe('Globs of `Host` names accepted besides loopback and the host of `auth.audience`.'),
+    .describe('Globs of `Host` names accepted besides loopback and the hosts of `publicUrl` and `auth.audience`.'),
   cors: strings.default([]).describe('Globs of the origins whose pages may call weft.'),
   allowUnauthenticated: flag.default(false).describe('Says that binding beyond loopback without `auth` is meant.'),
   console: flag.optional().describe('Serves the console at `/`. Default: only on loopback.'),
   watch: flag.default(true).describe('Reloads when the config or a file that it names changes.'),
   drain: duration.prefault('20s').describe('How long a stop waits for calls in flight.'),
 });
+
+const audit = section({
+  values: flag
+    .default(false)
+    .describe("Adds each write's arguments to its log line, without what looks like a secret."),
+  scopes: strings
+    .optional()
+    .describe(
+      "A caller with all of these sees everybody's recent writes in the console. Default: each sees their own.",
+    ),
+});
+
+// An empty one is skipped, so that an earlier secret can come from a variable that is mostly unset.
+const secret = listOf(text.refine((value) => value === '' || value.length >= 16, 'must be at least 16 characters long'))
+  .transform((secrets) => secrets.filter((value) => value !== ''))
+  .default([]);
 
 const pluginObject = z.custom<object>(
   (value) => typeof value === 'object' && value !== null,
@@ -205,6 +241,10 @@ export const topLevelKeys = {
   tools: toolsSchema.prefault({}).describe('What agents are offered.'),
   cache: cache.prefault({}).describe('The response cache and the store behind it.'),
   auth: auth.optional().describe('Who may call. Absent: callers are not checked here.'),
+  secret: secret.describe(
+    'Encrypts stored credentials and approvals, and is the same on all replicas. In a list, the first encrypts and the others still decrypt.',
+  ),
+  audit: audit.prefault({}).describe('The record of writes.'),
   limits: limits.prefault({}).describe('What one call may cost.'),
   plugins: z
     .array(z.union([z.string(), pluginObject], { error: 'must be the path of a module' }))
@@ -224,6 +264,10 @@ export interface Config extends Settings {
   file?: string;
   /** Where a key stands, for a message: `weft.yaml:12`. */
   locate(...path: PropertyKey[]): string;
+  /** What the environment's variables have put under a key. */
+  variablesIn(...path: PropertyKey[]): string[];
+  /** For a source that is a part of another, as a subgraph of a supergraph is: that one's name. */
+  parentOf?(source: string): string | undefined;
 }
 
 export type LinkConfig = z.output<typeof link>;

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { loginSchema, oauthSchema } from './credential-schema.js';
+import { loginSchema, oauthSchema, personalSchema } from './credential-schema.js';
 import {
   duration,
   flag,
@@ -38,6 +38,7 @@ export const commonSourceKeys = {
     .describe('HTTP basic credentials.'),
   oauth: oauthSchema.optional().describe('A bearer token from an authorization server, renewed as it expires.'),
   login: loginSchema.optional().describe('A call of the API that gives a token. It is repeated when the token lapses.'),
+  personal: personalSchema.optional().describe("Each person's own key, which they give to weft and never to the chat."),
   forward: listOf(
     headerName.refine((name) => !NEVER_FORWARDED.test(name), 'frames the request and cannot be forwarded'),
   )
@@ -71,3 +72,8 @@ export const commonSourceKeys = {
 };
 
 export type SourceConfig = z.output<z.ZodObject<typeof commonSourceKeys>>;
+
+/** Whether each person calls this source with an account of their own. */
+export function isPersonal({ personal, oauth }: Pick<SourceConfig, 'personal' | 'oauth'>): boolean {
+  return personal !== undefined || oauth?.grant === 'authorization_code';
+}

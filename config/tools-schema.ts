@@ -56,6 +56,18 @@ export const toolsSchema = section({
     .describe(
       'Which mutations run: none, those in curated operations, all but destructive ones, all, or only a list of globs.',
     ),
+  approve: z
+    .union([flag, z.literal('destructive'), z.array(z.string())], {
+      error: 'must be true, false, destructive or a list of globs',
+    })
+    .default(false)
+    .describe(
+      'Which allowed writes wait for a person: all, the destructive ones, or globs of fields and script tools.',
+    ),
+  approveWithin: duration
+    .prefault('10m')
+    .refine((ms) => ms > 0, 'must be longer than 0')
+    .describe('How long a question can be answered, and its approval used.'),
   maxResultTokens: integer(200).default(8000).describe('A larger result is cut, and `more` returns the rest.'),
   format: z
     .enum(['json', 'toon'])

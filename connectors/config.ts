@@ -4,7 +4,8 @@ import { checkConfig, readConfig } from '../config/load-config.js';
 import { type Config, topLevelKeys } from '../config/schema.js';
 import { commonSourceKeys, type SourceConfig } from '../config/source-schema.js';
 import { section } from '../config/values.js';
-import type { JsonObject } from '../core/json.js';
+import { isJsonObject, type JsonObject } from '../core/json.js';
+import type { SourceKind } from './kind.js';
 import { findKinds, KIND_KEYS, SOURCE_KINDS } from './kinds.js';
 
 // A config may have these on a source of any kind, where they do nothing.
@@ -31,10 +32,27 @@ export const sourceSchema = section({ ...KIND_KEYS, ...commonSourceKeys }).super
       const owners = SOURCE_KINDS.filter(({ keys }) => key in keys).map(({ name }) => name);
       complain(`is for ${owners.sort().join(' and ')} sources. Remove it`, key);
     }
+    checkAccountKeys(source, kind, complain);
     kind.check?.(source, complain);
   },
   { when: ({ value }) => typeof value === 'object' && value !== null },
 );
+
+function checkAccountKeys(
+  source: SourceConfig & JsonObject,
+  kind: SourceKind,
+  complain: (message: string, ...path: string[]) => void,
+): void {
+  const { personal, oauth } = source;
+  if (personal && oauth) complain('has both personal and oauth. Keep one');
+  const isProgram = isJsonObject(source.mcp);
+  if (personal?.env && !isProgram) complain('is for an MCP program. Use header or query', 'personal', 'env');
+  const hasNoQuery = source.grpc !== undefined || (source.schema !== undefined && kind.address(source) === undefined);
+  if (personal?.query && hasNoQuery) complain('cannot reach this source. Use header', 'personal', 'query');
+  if (oauth?.grant !== 'authorization_code' || kind.discoversOAuth) return;
+  for (const key of ['authorizeUrl', 'tokenUrl', 'clientId'] as const)
+    if (oauth[key] === undefined) complain('is required', 'oauth', key);
+}
 
 /** A client that acts for itself must prove who it is, which a certificate can do too (RFC 8705). */
 function lacksClientSecret({ oauth, cert }: SourceConfig): boolean {

@@ -39,5 +39,5 @@ export async function expandSources(
   if (parents.size === 0) return root;
   const locate: Config['locate'] = (...keys) =>
     root.locate(...keys.map((key, index) => (index === 1 && keys[0] === 'sources' ? (parents.get(key) ?? key) : key)));
-  return { ...root, sources, locate };
+  return { ...root, sources, locate, parentOf: (name) => parents.get(name) };
 }

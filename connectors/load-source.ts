@@ -3,10 +3,11 @@ import { decodeText, readText } from '../config/read-text.js';
 import type { Config } from '../config/schema.js';
 import type { SourceConfig } from '../config/source-schema.js';
 import { isHttpUrl } from '../config/values.js';
-import { type CallContext, createCallContext } from '../core/call-context.js';
+import { type CallContext, createCallContext, SCHEMA_READER } from '../core/call-context.js';
 import { type DiskCache, defaultCacheDir } from '../core/jobs/disk-cache.js';
 import type { JsonObject } from '../core/json.js';
 import { sha256 } from '../core/sha256.js';
+import type { Account } from './accounts/account.js';
 import { createFetchedSchemas, type FetchedSchemas } from './fetched-schemas.js';
 import { withFixed } from './fixed/with-fixed.js';
 import { createCallGuard, type GuardOptions } from './guard/call-guard.js';
@@ -18,6 +19,7 @@ import type { SourceKind } from './kind.js';
 import { findKinds } from './kinds.js';
 import { explainRefusal } from './needs.js';
 import type { LoadedSchema, NamedSchema, SourceLoader } from './source.js';
+import { withRehearsal } from './with-rehearsal.js';
 
 // A backend that hangs must not hold up the start of all the others for its whole timeout, retries included.
 const SCHEMA_FETCH_MS = 30_000;
@@ -29,6 +31,8 @@ export interface LoadOptions extends Pick<GuardOptions, 'observe'>, Pick<Upstrea
   onFile?(file: string): void;
   /** Where replicas agree on who renews a token. */
   store?: SharedStore;
+  /** For the sources that each person calls with an account of their own. */
+  accounts?: ReadonlyMap<string, Account>;
   logger?: { info(fields: object, message: string): void };
   /** Is told when a token cannot be kept. */
   storeLogger?: { error(message: string): void };
@@ -39,6 +43,7 @@ export interface Source extends NamedSchema, Pick<Upstream, 'redact'> {
   /** Where its requests go, for a report. */
   origin?: string;
   fetched: FetchedSchemas;
+  account?: Account;
   state(): SourceState;
   /** Its `ping`, or a GET of its base URL. Absent when it has neither. */
   knock?(context: CallContext): Promise<unknown>;
@@ -57,6 +62,7 @@ export async function loadSource(name: string, root: Config, options: LoadOption
   };
   const connections = await createConnections(config, (path) => readFile(absolute(path)));
   const guard = createCallGuard({ source: name, config, observe: options.observe });
+  const account = options.accounts?.get(root.parentOf?.(name) ?? name);
   let loaded: LoadedSchema | undefined;
   const baseUrl = (): string | undefined =>
     loaded?.baseUrl ?? (kind.hasBasePath ? address : URL.parse(address ?? '')?.origin);
@@ -66,6 +72,7 @@ export async function loadSource(name: string, root: Config, options: LoadOption
     config,
     connections,
     guard,
+    personal: account,
     rewrite: options.rewrite,
     baseUrl,
     keeping: {
@@ -78,7 +85,7 @@ export async function loadSource(name: string, root: Config, options: LoadOption
   const fetched = createFetchedSchemas(options.disk, options.refresh ?? false);
   const ownOrigin = URL.parse(address ?? String((config as JsonObject)[kind.name]))?.origin;
   if (ownOrigin) connections.own(ownOrigin);
-  const loadContext = () => createCallContext({ deadline: performance.now() + SCHEMA_FETCH_MS });
+  const loadContext = () => createCallContext({ caller: SCHEMA_READER, deadline: performance.now() + SCHEMA_FETCH_MS });
 
   async function download(location: string): Promise<string> {
     const url = new URL(location);
@@ -99,6 +106,7 @@ export async function loadSource(name: string, root: Config, options: LoadOption
     config,
     upstream,
     guard,
+    personal: account,
     disk: options.disk,
     resolve: absolute,
     read: (location) => (isHttpUrl(location) ? fetched.get(location, () => download(location)) : readFile(location)),
@@ -109,6 +117,8 @@ export async function loadSource(name: string, root: Config, options: LoadOption
   try {
     if (!kind.load) throw new Error(`${name} stands for several sources, and must be expanded first.`);
     loaded = await kind.load(loader);
+    const inPaths = loaded.traits.hasSecretPaths ? root.variablesIn('sources', name, kind.name) : [];
+    loaded = withRehearsal(loaded, loader, { inPaths, isRewritten: options.rewrite !== undefined });
     loaded = await withFixed(loaded, loader, (key) => root.locate('sources', name, 'fixed', key));
     await fetched.keep();
     async function close(): Promise<void> {
@@ -133,6 +143,7 @@ export async function loadSource(name: string, root: Config, options: LoadOption
       kind: kind.name,
       config,
       fetched,
+      account,
       state: guard.state,
       redact,
       close,

@@ -35,15 +35,28 @@ type Sender = SourceConfig & { url?: string };
 export function isSent(credential: Credential, config: Sender): boolean {
   const url = URL.parse(config.url ?? '');
   const login = config.login && splitHeader(config.login.header);
-  const headers = [...Object.keys(config.headers), ...config.forward, ...Object.keys(config.claims), login?.name];
+  const personal = config.personal?.header ? splitHeader(config.personal.header) : undefined;
+  const lines = [login ?? [], personal ?? []].flat();
+  const headers = [
+    ...Object.keys(config.headers),
+    ...config.forward,
+    ...Object.keys(config.claims),
+    ...lines.map(({ name }) => name),
+  ];
   if (config.basic || config.oauth || url?.username) headers.push('authorization');
   switch (credential.kind) {
     case 'header':
       return headers.includes(credential.name.toLowerCase());
     case 'query':
-      return Object.hasOwn(config.query, credential.name) || url?.searchParams.has(credential.name) === true;
+      return (
+        config.personal?.query === credential.name ||
+        Object.hasOwn(config.query, credential.name) ||
+        url?.searchParams.has(credential.name) === true
+      );
     case 'cookie': {
-      const cookies = `${config.headers.cookie ?? ''};${login?.name === 'cookie' ? login.value : ''}`.split(';');
+      const cookies = [config.headers.cookie ?? '', ...lines.map(({ name, value }) => (name === 'cookie' ? value : ''))]
+        .join(';')
+        .split(';');
       return config.forward.includes('cookie') || cookies.some((pair) => pair.trim().startsWith(`${credential.name}=`));
     }
     case 'certificate':

@@ -1,16 +1,21 @@
 import type { DocumentNode } from 'graphql';
 import type { SourceConfig } from '../config/source-schema.js';
+import type { PlannedRequest } from '../core/approval.js';
 import type { CallContext } from '../core/call-context.js';
 import type { Facts } from '../core/facts.js';
 import type { DiskCache } from '../core/jobs/disk-cache.js';
 import type { JsonObject } from '../core/json.js';
+import type { JsonBounds } from '../core/json-weight.js';
 import type { GraphQLResult } from '../core/result.js';
 import type { CallGuard } from './guard/call-guard.js';
+import type { PersonalCredential } from './http/personal-credential.js';
 import type { Upstream } from './http/upstream.js';
 import type { Access } from './needs.js';
 
 /** Runs a prepared operation. A backend's failure is in `errors`; the promise does not reject for it. */
 export type RunOperation = (variables: JsonObject, context: CallContext) => Promise<GraphQLResult>;
+
+export type PreviewedRequest = Pick<PlannedRequest, 'method' | 'path' | 'values'>;
 
 export interface SourceOperation {
   /** `Query.getProduct` */
@@ -70,6 +75,8 @@ export interface LoadedSchema {
    * with no named fragment, `@skip` or `@include`, and with response keys that weft chose. Variables arrive checked, with the operation's defaults applied.
    */
   prepare(document: DocumentNode): RunOperation;
+  /** The requests that such a document would make, without credentials. Throws when an argument cannot be sent. */
+  preview(document: DocumentNode, variables: JsonObject, bounds: JsonBounds): PreviewedRequest[];
   /** Yields events until `context.signal` aborts or the backend completes. */
   subscribe?(document: DocumentNode, variables: JsonObject, context: CallContext): AsyncIterable<GraphQLResult>;
   /** A request that shows whether the backend is there, and does nothing. Default: a GET of its base URL. */
@@ -86,6 +93,8 @@ export interface SourceLoader<Config = SourceConfig> {
   upstream: Upstream;
   /** For a backend call in any other protocol. */
   guard: CallGuard;
+  /** For a backend that `upstream` does not reach. */
+  personal?: PersonalCredential;
   disk: DiskCache;
   /** The absolute form of a path or URL from the config. */
   resolve(location: string): string;

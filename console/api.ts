@@ -38,8 +38,13 @@ export interface Overview {
 
 export type Tally = Record<'calls' | 'errors' | 'tokens' | 'ms' | 'hits' | 'misses', number>;
 
+export interface Write extends Record<'at' | 'caller' | 'tool' | 'source' | 'field' | 'approval', string> {
+  outcome: 'done' | 'failed' | 'unknown';
+}
+
 export interface Pulse {
   revision: number;
+  writes: Write[];
   sources: Record<string, 'up' | 'down' | 'unknown' | 'missing'>;
   stepMs: number;
   series: Tally[];

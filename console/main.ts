@@ -8,6 +8,7 @@ import { showSnippets } from './snippets.js';
 import { createSourceMap } from './source-map.js';
 import { setUpTheme } from './theme.js';
 import { createToolTable } from './tool-table.js';
+import { showWrites } from './write-table.js';
 
 const PULSE_MS = 2000;
 
@@ -39,6 +40,7 @@ async function refresh(): Promise<void> {
     map.update(pulse);
     table.update(pulse);
     showCharts(pulse);
+    showWrites(pulse);
     notify();
   } catch (error) {
     if (own !== turn) return;

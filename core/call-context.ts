@@ -1,4 +1,5 @@
 import type { Context } from '@opentelemetry/api';
+import type { Approval, PendingWrite, PlannedRequest, Verdict, WriteReport } from './approval.js';
 import type { JsonObject } from './json.js';
 import { type MemoryAccount, UNMETERED } from './memory.js';
 
@@ -13,6 +14,8 @@ export interface Caller {
   /** The incoming request's headers, with lower-case names. */
   headers: Readonly<Record<string, string | string[] | undefined>>;
   address?: string;
+  /** Whose accounts the call uses, and who may approve its writes on a page. Absent when nobody can be told to be it. */
+  person?: string;
 }
 
 /** One backend request, as the console's timeline shows it. It holds no query string and no header. */
@@ -96,11 +99,26 @@ export interface CallContext {
   linkedBefore?: Map<object, Map<string, Promise<unknown>>>;
   /** Is told of a mutation before it starts, with its root fields by response key. What it returns refuses the mutation. */
   beforeWrite?(fields: ReadonlyMap<string, string>): string | undefined;
+  /** Decides a write that needs a person. Absent where none can be asked. */
+  approve?(write: PendingWrite): Promise<Verdict>;
+  /** Set inside a script that a person has approved as a whole. */
+  approval?: Approval;
+  /** When set, sources add the requests that they would make, and send nothing. */
+  rehearsal?: PlannedRequest[];
+  onWrite?(report: WriteReport): void;
+  /** Is told that the caller lacks an account, and gives the sentence that says how to connect one. */
+  onMissingAccount?(account: string): string;
   /** The call's span, when it is part of a trace. */
   trace?: Context;
 }
 
 export const ANONYMOUS: Caller = { scopes: [], claims: {}, headers: {} };
+
+/** Whoever runs weft's commands, and so has its config. */
+export const LOCAL_PERSON = 'local';
+
+/** Asks backends for their schemas: with the account from `weft login` if there is one, and else with none. */
+export const SCHEMA_READER: Caller = { ...ANONYMOUS, person: LOCAL_PERSON };
 
 export function createUsage(timeline?: UpstreamSpan[]): Usage {
   return {

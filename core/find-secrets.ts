@@ -32,3 +32,14 @@ function inUrl(text: string, name: string): Secret[] {
     ...parameters.map(([key, value]) => ({ name: key, value })),
   ];
 }
+
+/** A copy of a JSON value without what stands under a key that sounds like a credential. */
+export function blankSecrets(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(blankSecrets);
+  if (!isJsonObject(value)) return value;
+  const blanked = Object.entries(value).map(([key, item]) => [
+    key,
+    SECRET_NAME.test(key) ? '[redacted]' : blankSecrets(item),
+  ]);
+  return Object.fromEntries(blanked);
+}

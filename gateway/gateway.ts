@@ -1,5 +1,6 @@
 import type { GraphQLSchema } from 'graphql';
-import { toResultError } from '../connectors/guard/upstream-error.js';
+import { toResultError, UpstreamError } from '../connectors/guard/upstream-error.js';
+import type { Source } from '../connectors/load-source.js';
 import type { CallContext, Caller } from '../core/call-context.js';
 import type { JsonObject } from '../core/json.js';
 import { isDeeperThan, tooDeep } from '../core/json-weight.js';
@@ -16,12 +17,16 @@ import { type GraphOptions, type LoadedGraph, loadGraph } from './load-graph.js'
 import { coerceVariables } from './operation/coerce-variables.js';
 import type { Operation } from './operation/compile-operation.js';
 import { createOperationRegistry, type OperationRegistry } from './operation/operation-registry.js';
-import { rootFieldsOf } from './operation/root-fields.js';
 import type { PageNotes } from './paging/note-pages.js';
+import { findPersonalSources } from './personal-sources.js';
 import { createRunner } from './run/create-runner.js';
 import { withPages } from './run/with-pages.js';
+import { createApprovalPolicy, type NeedsApproval } from './writes/approval-policy.js';
+import { createWriter } from './writes/create-writer.js';
 
-export type GatewayOptions = GraphOptions & Pick<ResponseCacheOptions, 'store' | 'measure' | 'varyBy'>;
+export interface GatewayOptions extends GraphOptions, Pick<ResponseCacheOptions, 'store' | 'measure' | 'varyBy'> {
+  sources: Source[];
+}
 
 export interface ExecuteOptions {
   /** Replaces `cache.ttl`. */
@@ -41,12 +46,13 @@ export interface Gateway {
   problems: Problem[];
   operations: OperationRegistry;
   mutations: MutationPolicy;
+  needsApproval: NeedsApproval;
   viewFor(caller: Caller): GraphQLSchema;
   /** With the mutations that only the policy withholds. Absent when it withholds none. Nothing of it may be shown. */
   viewPastPolicy?(caller: Caller): GraphQLSchema;
   /** What selecting one root field outside a curated operation would need. */
   fieldPolicy(coordinate: string): Pick<Operation, 'demands' | 'refusal' | 'isDestructive'>;
-  /** The one way to run a query or a mutation: policy, scopes, variables, cache, plan. */
+  /** The one way to run a query or a mutation: policy, scopes, variables, approval, cache, plan. */
   execute(operation: Operation, variables: JsonObject, context: CallContext, options?: ExecuteOptions): Promise<Answer>;
   /** A subscription's events, after the same checks. It listens until `context.signal` aborts. */
   subscribe(operation: Operation, variables: JsonObject, context: CallContext): AsyncIterable<GraphQLResult>;
@@ -72,6 +78,9 @@ export async function createGateway({ previous, ...options }: GatewayOptions): P
   const prepare = withPages(runner, compiler);
   const throughCache = createResponseCache({ ...options, version: graph.version });
 
+  const needsApproval = createApprovalPolicy(config.tools.approve, mutations);
+  const write = createWriter({ graph, sources, store, needsApproval, withValues: config.audit.values });
+  const personal = findPersonalSources(sources);
   const withheldFor = createWithheldFields(fieldRules, composition, graph);
 
   function admit(
@@ -101,6 +110,7 @@ export async function createGateway({ previous, ...options }: GatewayOptions): P
     loaded,
     problems,
     mutations,
+    needsApproval,
     viewFor,
     ...(withholdsWrites && { viewPastPolicy: createViews(graph.schema, fieldRules, { refusal: () => undefined }) }),
     fieldPolicy(subject) {
@@ -124,29 +134,32 @@ export async function createGateway({ previous, ...options }: GatewayOptions): P
       if (denial) return Answer.failure(denial);
       const { id, footprint } = operation;
       const withheld = withheldFor(context.caller);
-      const run = (): Promise<GraphQLResult> => prepared.run(variables, withheld ? { ...context, withheld } : context);
-      if (operation.kind === 'mutation' || footprint.writes.length > 0) {
-        const refusal = context.beforeWrite?.(rootFieldsOf(operation.document));
-        if (refusal) return Answer.failure({ message: refusal, extensions: { code: 'FORBIDDEN' } });
-        context.usage.hasWritten = true;
-        // A write that failed or timed out may still have happened.
-        return new Answer(await run().finally(() => store.invalidate(footprint.writes)));
-      }
+      const run = async (own: CallContext): Promise<GraphQLResult> =>
+        personal.explain(await prepared.run(variables, withheld ? { ...own, withheld } : own), context);
+      if (operation.kind === 'mutation' || footprint.writes.length > 0)
+        return new Answer(await write({ operation, variables, sources: prepared.sources, run }, context));
+      const connections = personal.variantFor(prepared.sources, context.caller);
       // What introspection shows depends on the caller's view, which the key does not cover.
       const read = {
-        operationId: id + (prepared.variant ?? ''),
+        operationId: id + (prepared.variant ?? '') + (connections ? await connections : ''),
         sources: prepared.sources,
         variables,
         withheld,
         ttl: footprint.introspects ? 0 : ttl,
       };
-      return throughCache(read, context, run);
+      return throughCache(read, context, () => run(context));
     },
 
     async *subscribe(operation, given, context) {
       const { variables, errors } = admit(operation, given, context);
-      if (errors.length > 0) yield { errors };
-      else yield* runner.subscribe(operation, variables, { ...context, withheld: withheldFor(context.caller) });
+      if (errors.length > 0) return yield { errors };
+      const events = runner.subscribe(operation, variables, { ...context, withheld: withheldFor(context.caller) });
+      try {
+        for await (const event of events) yield personal.explain(event, context);
+      } catch (error) {
+        if (!(error instanceof UpstreamError)) throw error;
+        yield personal.explain({ errors: [toResultError(error)] }, context);
+      }
     },
   };
 }

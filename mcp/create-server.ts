@@ -14,19 +14,29 @@ import { messageOf } from '../core/problem.js';
 import { didYouMean } from '../core/suggest.js';
 import { VERSION } from '../core/version.js';
 import { PAGE_CAPABILITIES, servePage } from './apps/serve-page.js';
+import { type Asker, asInputRequired, askerFor, type DistantClient, type OpenQuestion } from './elicitation.js';
 import { renderPrompt } from './prompts.js';
 import type { ToolContext, ToolResult } from './tool.js';
 import type { Toolbox } from './toolbox.js';
+
+export interface SessionCallOptions extends Pick<ToolContext, 'signal' | 'onProgress'> {
+  traceparent?: unknown;
+  asker?: Asker;
+}
 
 /** One caller's access to the tools, for one request. */
 export interface Session {
   caller: Caller;
   toolbox: Toolbox;
-  call(
-    name: string,
-    args: JsonObject,
-    options: Pick<ToolContext, 'signal' | 'onProgress'> & { traceparent?: unknown },
-  ): Promise<ToolResult>;
+  /** Whether a call may have a question for a person. */
+  mayAsk: boolean;
+  client?: DistantClient;
+  /** Aborts when the caller goes. Default: the SDK's. */
+  signal?: AbortSignal;
+  /** By request id, for calls that another request can cancel. */
+  signals?: ReadonlyMap<unknown, AbortSignal>;
+  /** It ends in a question only for an asker that cannot wait. */
+  call(name: string, args: JsonObject, options: SessionCallOptions): Promise<ToolResult | OpenQuestion>;
 }
 
 /** The SDK's server over a toolbox. It keeps no state, so one instance can answer any number of callers. */
@@ -48,7 +58,8 @@ export function createServer(toolbox: Partial<Toolbox>, sessionFor: (id: Request
     return { tools: session.toolbox.list(session.caller) as ListedTool[] };
   });
 
-  server.setRequestHandler('tools/call', ({ params }, { mcpReq }) => {
+  server.setRequestHandler('tools/call', async ({ params }, context) => {
+    const { mcpReq } = context;
     const session = sessionFor(mcpReq.id);
     if (!session.toolbox.tools.has(params.name)) throw unknownTool(params.name, session);
     const progressToken = mcpReq._meta?.progressToken;
@@ -59,11 +70,13 @@ export function createServer(toolbox: Partial<Toolbox>, sessionFor: (id: Request
             void mcpReq
               .notify({ method: 'notifications/progress', params: { progressToken, progress, total, message } })
               .catch(() => {});
-    return session.call(params.name, params.arguments ?? {}, {
-      signal: mcpReq.signal,
+    const outcome = await session.call(params.name, params.arguments ?? {}, {
+      signal: session.signals?.get(mcpReq.id) ?? session.signal ?? mcpReq.signal,
       onProgress,
       traceparent: mcpReq._meta?.traceparent,
+      asker: session.mayAsk ? askerFor(server, context, session.client) : undefined,
     });
+    return 'question' in outcome ? asInputRequired(outcome) : outcome;
   });
 
   if (toolbox.page) servePage(server, toolbox.page);

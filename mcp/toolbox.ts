@@ -19,10 +19,12 @@ import {
 } from './operations/read-operations.js';
 import { loadPrompts, type Prompt } from './prompts.js';
 import { type RunTool, runToolWith, type ToolHooks } from './run-tool.js';
-import { callFromScript, checkToolCalls } from './scripts/call-from-script.js';
+import type { ScriptServices } from './scripts/approve-script.js';
+import { callFromScript, checkToolCalls, findTool } from './scripts/call-from-script.js';
 import { MOST_LISTED, type Script, type Tool, type ToolDefinition, type ToolServices } from './tool.js';
 import { hostSafeName } from './tool-names.js';
 import { applyToolScopes, checkDefined, transformTools } from './tools/apply-settings.js';
+import { checkApproved } from './tools/check-approved.js';
 import type { CuratedScripts } from './tools/curated-scripts.js';
 import { type CuratedTool, curatedTools } from './tools/curated-tools.js';
 import { generatedTools } from './tools/generated-tools.js';
@@ -68,7 +70,11 @@ export async function createToolbox(base: ToolServices, { hooks, watch }: Toolbo
 
   const written = await readOperations(operationPaths(config, watch), watch);
   const curated = await curatedTools(written.operations, Object.keys(hooks.directives), services);
-  const scripts = await loadScripts(written.scripts, { ...services, callTool });
+  const scripts = await loadScripts(written.scripts, {
+    ...services,
+    callTool,
+    findTool: (name) => findTool(tools, name),
+  });
   const problems = [...written.problems, ...curated.problems, ...scripts.problems];
   const own = [
     ...curated.tools,
@@ -130,6 +136,7 @@ export async function createToolbox(base: ToolServices, { hooks, watch }: Toolbo
   const toolSets = [tools, ...apps.map((app) => app.tools)];
   const curatedNames = new Set([...curated.names, ...scripts.names]);
   problems.push(...appProblems, ...applyToolScopes(toolSets, config), ...checkDefined(tools, curatedNames, config));
+  problems.push(...checkApproved(scripts.tools, curated.tools, base));
   for (const set of toolSets) await transformTools(set, hooks);
   // A script can do nothing without `execute`.
   if (builtIn.run && isOffered(execute)) builtIn.run.demands = [...builtIn.run.demands, ...execute.demands];
@@ -175,7 +182,7 @@ export async function createToolbox(base: ToolServices, { hooks, watch }: Toolbo
 /** The parser and the validator for scripts are loaded only where there are any. */
 async function loadScripts(
   files: ScriptFile[],
-  services: ToolServices & Pick<Script, 'callTool'>,
+  services: ScriptServices & Pick<Script, 'callTool'>,
 ): Promise<CuratedScripts> {
   if (files.length === 0) return { tools: [], names: [], written: [], problems: [] };
   const { curatedScripts } = await import('./tools/curated-scripts.js');

@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { PendingWrite } from '../core/approval.js';
 import type { Caller } from '../core/call-context.js';
 import type { JsonObject } from '../core/json.js';
 import { sha256 } from '../core/sha256.js';
@@ -15,7 +16,22 @@ export interface CallerOptions {
   /** The caller as your own server has verified it. */
   identity?: Partial<Pick<Caller, 'scopes' | 'claims' | 'token'>> & { id: string };
   signal?: AbortSignal;
+  /** Replaces the `approve` of `createWeft` for this call. */
+  approve?: Approve;
 }
+
+/** A write that `tools.approve` holds back. */
+export interface ApprovalRequest extends Omit<PendingWrite, 'binding'> {
+  tool: string;
+  caller: Caller;
+  /** All of it in plain words, safe to show as text. */
+  message: string;
+  /** Aborts when no answer is wanted any more. */
+  signal: AbortSignal;
+}
+
+/** Only `true` approves. */
+export type Approve = (request: ApprovalRequest) => boolean | Promise<boolean>;
 
 export interface CallableTool extends ToolDefinition {
   handler(args?: JsonObject, options?: CallerOptions): Promise<ToolResult>;

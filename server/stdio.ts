@@ -8,6 +8,7 @@ import { localCaller } from './auth/authenticate.js';
 import { createLineTransport } from './messages/line-transport.js';
 import { openRequestBounds } from './messages/request-bounds.js';
 import { createLineSplitter } from './messages/split-lines.js';
+import { startLocalPages } from './pages/local-pages.js';
 import type { Runtime } from './runtime/runtime.js';
 
 export interface StdioServer {
@@ -32,10 +33,18 @@ export function serveOnStdio(runtime: Runtime, write: (line: string) => void): S
     onClose: () => process.stdin.destroy(),
   });
 
+  let pages: ReturnType<typeof startLocalPages> | undefined;
+  async function openLocalPages(): Promise<string> {
+    pages ??= startLocalPages(runtime);
+    return (await pages).url;
+  }
+
   const connection = serveStdio(
     ({ era }) => {
       isLegacy = era === 'legacy';
-      server = createServer(runtime.current().toolbox, () => runtime.sessionFor(localCaller(runtime.current().config)));
+      server = createServer(runtime.current().toolbox, () =>
+        runtime.sessionFor(localCaller(runtime.current().config), { openLocalPages }),
+      );
       return server;
     },
     { transport, onerror: (error) => runtime.logger.debug({ reason: error.message }, 'a message was not understood') },
@@ -63,6 +72,7 @@ export function serveOnStdio(runtime: Runtime, write: (line: string) => void): S
       await nextTurn();
       await connection.close();
       output.flush();
+      (await pages)?.close();
     },
   };
 }

@@ -44,5 +44,5 @@ test('inside every folder, imports between its files and folders run one way, th
 
 test("outside the connectors, nothing imports from a kind's folder", () => {
   const outside = imports.filter(([from]) => !from.startsWith('connectors/'));
-  expect(outside.filter(([, to]) => /^connectors\/(?!guard\/|http\/)[\w-]+\//.test(to))).toEqual([]);
+  expect(outside.filter(([, to]) => /^connectors\/(?!accounts\/|guard\/|http\/)[\w-]+\//.test(to))).toEqual([]);
 });

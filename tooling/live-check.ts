@@ -8,6 +8,7 @@ import {
   type Caller,
   createCallContext,
   createUsage,
+  LOCAL_PERSON,
   type UpstreamSpan,
   type WitnessedAnswer,
 } from '../core/call-context.js';
@@ -54,7 +55,7 @@ export async function liveCheck(
     sources.map((source) => {
       const summary = graph.sources.find(({ name }) => name === source.name);
       const reads = summary ? chooseReads(summary, graph.schema, source.access) : [];
-      return trySource(source, reads, { ...ANONYMOUS, headers });
+      return trySource(source, reads, { ...ANONYMOUS, headers, person: LOCAL_PERSON });
     }),
   );
   const problems = live.flatMap((read) =>
@@ -66,6 +67,13 @@ export async function liveCheck(
 async function trySource(source: Source, reads: CandidateRead[], caller: Caller): Promise<LiveRead> {
   if (source.config.oauth?.grant === 'token_exchange')
     return { source: source.name, outcome: 'unproven', reason: "It needs a caller's own token." };
+  const { account } = source;
+  if (account && !(await account.connectedSince(LOCAL_PERSON).catch(() => undefined)))
+    return {
+      source: source.name,
+      outcome: 'unproven',
+      reason: `It needs your own account: run weft login ${account.name}.`,
+    };
   if (reads.length === 0) return tryWithoutRead(source, caller);
   const tried: LiveRead[] = [];
   for (const [index, candidate] of reads.slice(0, MOST_TRIES).entries()) {
@@ -162,6 +170,7 @@ function judge(
       !config.basic &&
       !config.oauth &&
       !config.login &&
+      !config.personal &&
       Object.keys({ ...config.headers, ...config.query }).length === 0;
     const advice =
       hasNone && !access?.described.length ? ' It has no credentials: set headers, basic, oauth or login.' : '';

@@ -1,3 +1,4 @@
+import { compileEntries } from '../../core/compile-value.js';
 import type { JsonObject } from '../../core/json.js';
 import { temporaryAccount } from '../../core/memory.js';
 import { explainWrite } from '../../core/write-outcome.js';
@@ -7,7 +8,6 @@ import { quoteWithoutKeys } from '../withhold.js';
 import { type FieldGroup, subselections } from './collect-fields.js';
 import { compileReader, type ReaderSetting, type Reading } from './compile-reader.js';
 import type { BuildRequest } from './compile-request.js';
-import { compileEntries } from './compile-value.js';
 import type { Endpoint } from './model.js';
 import type { ShowHeaders } from './show-headers.js';
 

@@ -10,8 +10,13 @@ import { toWire, type Wiring } from './to-wire.js';
 
 const ODATA_OPTION = /^(\$|%24|filter=)/;
 
+export interface ApiRequest extends UpstreamRequest {
+  /** The body before it was encoded. */
+  bodyValue?: unknown;
+}
+
 /** Takes the arguments in an object without a prototype. Throws when one of them cannot be sent. */
-export type BuildRequest = (args: JsonObject, bounds: JsonBounds) => UpstreamRequest;
+export type BuildRequest = (args: JsonObject, bounds: JsonBounds) => ApiRequest;
 
 export interface RequestSetting {
   base: URL;
@@ -65,7 +70,7 @@ export function compileRequest(operation: Endpoint, { base, types, operations }:
     }
     if (cookies.length > 0) headers.cookie = cookies.join('; ');
 
-    const request: UpstreamRequest = {
+    const request: ApiRequest = {
       method,
       url: search.length > 0 ? `${url}?${search.join('&')}` : url,
       headers,
@@ -73,7 +78,8 @@ export function compileRequest(operation: Endpoint, { base, types, operations }:
     };
     const input = args[BODY_ARGUMENT];
     if (body && input !== undefined && (input !== null || body.nullable)) {
-      const { mediaType, content } = blame(BODY_ARGUMENT, () => encodeBody(body, toWire(input, body, wiring)));
+      request.bodyValue = blame(BODY_ARGUMENT, () => toWire(input, body, wiring));
+      const { mediaType, content } = blame(BODY_ARGUMENT, () => encodeBody(body, request.bodyValue));
       headers['content-type'] = mediaType;
       request.body = content;
     }

@@ -2,10 +2,11 @@ import { sha256 } from '../../core/sha256.js';
 import type { LoadedSchema, SourceLoader } from '../source.js';
 import { type Api, type CompiledEndpoint, compileField } from './compile-field.js';
 import { compileRequest } from './compile-request.js';
-import { compileRequests } from './compile-requests.js';
+import { compileRequests, rootCalls } from './compile-requests.js';
 import { findUndeclared } from './find-undeclared.js';
 import { keepFixed } from './keep-fixed.js';
 import type { ApiModel, Endpoint } from './model.js';
+import { previewRequest } from './preview-request.js';
 import { compileHeaders } from './show-headers.js';
 import { createKeyFinder } from './withheld-keys.js';
 
@@ -54,5 +55,9 @@ export function createApiSource(
     warnings: model.warnings,
     findUndeclared: (field, answer) => findUndeclared(answer, operations.get(field)?.answer.type ?? 'JSON', types),
     prepare: (document) => compileRequests(document, (selected) => compileField(selected, api)),
+    preview: (document, variables, bounds) =>
+      rootCalls(document, variables).map(({ field, args }) =>
+        previewRequest(api.endpoint(field).buildRequest(args, bounds)),
+      ),
   };
 }

@@ -2,6 +2,7 @@ import { type GraphQLSchema, getIntrospectionQuery } from 'graphql';
 import { displayPath } from '../../config/load-config.js';
 import { isHttpUrl } from '../../config/values.js';
 import type { CallContext } from '../../core/call-context.js';
+import { describeOperation } from '../../core/describe-operation.js';
 import { derive } from '../../core/jobs/derive.js';
 import { isJsonObject } from '../../core/json.js';
 import type { GraphQLResult } from '../../core/result.js';
@@ -43,6 +44,12 @@ export async function loadGraphQL(loader: SourceLoader<GraphQLConfig>): Promise<
     skipped: [],
     warnings,
     ...withReads(operations, reads),
+    preview: (document, variables) => [
+      {
+        ...(url ? { method: 'POST', path: new URL(url).pathname } : { method: 'EXECUTE', path: '(in this process)' }),
+        values: describeOperation(document, variables, { withRoots: true }),
+      },
+    ],
   };
 }
 

@@ -4,27 +4,31 @@ import type { JsonObject } from '../../core/json.js';
 import { ErrorList, type GraphQLResult, resultOf } from '../../core/result.js';
 import { type Attempt, CallFailure } from '../guard/attempt.js';
 import { describeFailure, failureCode } from '../guard/describe-failure.js';
+import { toResultError } from '../guard/upstream-error.js';
 import { createCredentials } from '../http/credentials.js';
+import { placeCredential } from '../http/personal-credential.js';
 import type { SourceLoader } from '../source.js';
 import type { GraphQLOperations } from './with-reads.js';
 import { writesOf } from './write-errors.js';
 
 /** Runs operations on a schema in this process. Its resolvers get `{ headers, signal }` as their context. */
 export function localOperations(loader: SourceLoader, schema: GraphQLSchema): GraphQLOperations {
-  const { name: source, config, guard } = loader;
+  const { name: source, config, guard, personal } = loader;
   const credentials = createCredentials(config);
 
-  function argumentsFor(document: DocumentNode, variableValues: JsonObject, { caller, signal }: CallContext) {
+  /** Rejects when the caller lacks an account. */
+  async function headersFor({ caller }: CallContext): Promise<Record<string, string>> {
     const headers: Record<string, string> = {};
     credentials.addHeaders(headers, caller);
-    return { schema, document, variableValues, contextValue: { headers, signal } };
+    const own = await personal?.get(caller);
+    if (own !== undefined) placeCredential({ url: '', headers }, own, config.personal);
+    return headers;
   }
 
-  function start(document: DocumentNode, variables: JsonObject, context: CallContext): Attempt<ExecutionResult> {
+  function start(document: DocumentNode, variableValues: JsonObject, headers: object): Attempt<ExecutionResult> {
     const controller = new AbortController();
-    const reply = Promise.resolve(
-      execute(argumentsFor(document, variables, { ...context, signal: controller.signal })),
-    );
+    const contextValue = { headers, signal: controller.signal };
+    const reply = Promise.resolve(execute({ schema, document, variableValues, contextValue }));
     return { reply, progress: () => ({ sent: true }), abort: () => controller.abort() };
   }
 
@@ -32,12 +36,18 @@ export function localOperations(loader: SourceLoader, schema: GraphQLSchema): Gr
     prepare(document, options) {
       const writes = options?.onlyReads ? undefined : writesOf(document, source);
       return async (variables, context) => {
+        let headers: object;
+        try {
+          headers = await headersFor(context);
+        } catch (error) {
+          return writes?.failAll(toResultError(error), 'did not happen') ?? { errors: [toResultError(error)] };
+        }
         const outcome = await guard.call(
           {
             method: 'EXECUTE',
             origin: 'in-process',
             path: '/',
-            start: () => start(document, variables, context),
+            start: () => start(document, variables, headers),
             measure: () => ({ status: 200, bytes: 0 }),
           },
           context,
@@ -51,8 +61,9 @@ export function localOperations(loader: SourceLoader, schema: GraphQLSchema): Gr
         return writes.failAll(error, outcome.progress.sent ? 'may have happened' : 'did not happen');
       };
     },
-    async *subscribe(document, variables, context) {
-      const events = await subscribe(argumentsFor(document, variables, context));
+    async *subscribe(document, variableValues, context) {
+      const contextValue = { headers: await headersFor(context), signal: context.signal };
+      const events = await subscribe({ schema, document, variableValues, contextValue });
       if (!(Symbol.asyncIterator in events)) return yield toPlain(events);
       context.signal?.addEventListener('abort', () => void events.return(), { once: true });
       for await (const event of events) yield toPlain(event);

@@ -1,5 +1,6 @@
 import type { OAuthConfig } from '../../config/credential-schema.js';
 import type { Caller } from '../../core/call-context.js';
+import type { JsonObject } from '../../core/json.js';
 import { sha256 } from '../../core/sha256.js';
 import { UpstreamError } from '../guard/upstream-error.js';
 import { isToken, parseTokenAnswer, type RequestToken, renewalTime, type TokenIssuer } from './access-tokens.js';
@@ -24,14 +25,16 @@ export interface OAuthOptions {
   keeping?: TokenKeeping;
 }
 
-export function createOAuthIssuer(oauth: OAuthConfig, { source, post, timeoutMs, keeping }: OAuthOptions): TokenIssuer {
+export function createOAuthIssuer(
+  oauth: OAuthConfig,
+  { source, post, timeoutMs, keeping }: OAuthOptions,
+): TokenIssuer | undefined {
   async function grant(fields: Fields): Promise<Granted> {
     const response = await post(tokenRequest(oauth, fields));
     const answer = parseTokenAnswer(response);
     if (response.status >= 300 || !isToken(answer.access_token)) {
-      const reason = /^[\w-]{1,64}$/.test(String(answer.error ?? '')) ? ` (${answer.error})` : '';
       const fix = answer.error === 'invalid_grant' ? (FIX_FOR_INVALID_GRANT[oauth.grant] ?? '') : '';
-      const message = `${source}: its token endpoint answered ${response.status}${reason} and gave no token.${fix}`;
+      const message = `${source}: its token endpoint answered ${response.status}${errorCodeIn(answer)} and gave no token.${fix}`;
       throw new UpstreamError(message, { source });
     }
     return {
@@ -48,6 +51,8 @@ export function createOAuthIssuer(oauth: OAuthConfig, { source, post, timeoutMs,
   }
 
   switch (oauth.grant) {
+    case 'authorization_code':
+      return undefined;
     case 'client_credentials':
       return { header: BEARER, issue: () => grant({ grant_type: 'client_credentials' }) };
     case 'password':
@@ -84,7 +89,13 @@ export function createOAuthIssuer(oauth: OAuthConfig, { source, post, timeoutMs,
   }
 }
 
-function tokenRequest(oauth: OAuthConfig, grant: Fields): WireRequest {
+/** What a request to an authorization server needs to say who asks, and for what. */
+export type OAuthClient = Pick<
+  OAuthConfig,
+  'tokenUrl' | 'clientId' | 'clientSecret' | 'clientAuth' | 'scopes' | 'audience' | 'resource'
+>;
+
+export function tokenRequest(oauth: OAuthClient, grant: Fields): WireRequest {
   const { clientId = '', clientSecret } = oauth;
   // RFC 6749, section 3.2.1: a client with no secret names itself in the body.
   const usesBasic = oauth.clientAuth === 'basic' && clientSecret !== undefined;
@@ -100,7 +111,7 @@ function tokenRequest(oauth: OAuthConfig, grant: Fields): WireRequest {
   const pair = `${encodeURIComponent(clientId)}:${encodeURIComponent(clientSecret ?? '')}`;
   return {
     method: 'POST',
-    url: oauth.tokenUrl,
+    url: oauth.tokenUrl ?? '',
     headers: {
       'content-type': 'application/x-www-form-urlencoded',
       accept: 'application/json',
@@ -108,4 +119,9 @@ function tokenRequest(oauth: OAuthConfig, grant: Fields): WireRequest {
     },
     body: String(new URLSearchParams(given)),
   };
+}
+
+/** An OAuth error's code in brackets, after a space. Its description is left out, since it may quote what was sent. */
+export function errorCodeIn({ error }: JsonObject): string {
+  return typeof error === 'string' && /^[\w-]{1,64}$/.test(error) ? ` (${error})` : '';
 }

@@ -74,13 +74,19 @@ export function createTransport({ config, dispatcher, guard }: TransportOptions)
     );
   }
 
+  function secretQueryOf({ url }: WireRequest): Record<string, string> {
+    const name = config.personal?.query;
+    const own = name === undefined ? null : new URL(url).searchParams.get(name);
+    return name === undefined || own === null ? config.query : { ...config.query, [name]: own };
+  }
+
   return async (first, how, context) => {
     let request = first;
     let outcome = await send(request, how, context);
     let answeredWith: number | undefined;
     for (let hops = 0; hops < MOST_REDIRECTS; hops++) {
       if (outcome instanceof CallFailure || outcome.status < 300) break;
-      const next = followRedirect(request, outcome, config.query);
+      const next = followRedirect(request, outcome, secretQueryOf(first));
       if (!next) break;
       restrictReuse(context.usage, outcome);
       if (leadsToSignIn(first, next)) return { outcome, answeredWith, endedAtSignIn: true };

@@ -11,6 +11,7 @@ import { describeStatus } from './describe-status.js';
 import { startExchange, type UpstreamResponse, type WireRequest } from './exchange.js';
 import { judgeWrite } from './judge-write.js';
 import { nextPageUrl } from './page-link.js';
+import { type PersonalCredential, placeCredential } from './personal-credential.js';
 import { redact } from './redact.js';
 import { restrictReuse } from './restrict-reuse.js';
 import { findIssuer, type IssuerOptions } from './source-tokens.js';
@@ -46,6 +47,7 @@ export interface OutgoingRequest {
 export interface UpstreamOptions extends IssuerOptions {
   guard: CallGuard;
   address?: string;
+  personal?: PersonalCredential;
   /** A sentence to append to a 401 or 403, or nothing. */
   explainRefusal?(): string;
   rewrite?(request: OutgoingRequest, caller: Caller): Promise<void>;
@@ -74,7 +76,7 @@ export interface Upstream {
 }
 
 export function createUpstream(options: UpstreamOptions): Upstream {
-  const { source, config, connections, rewrite } = options;
+  const { source, config, connections, rewrite, personal } = options;
   const deliver = createTransport({ ...options, dispatcher: connections.dispatcher });
   const credentials = createCredentials(config, options.address);
   const issuer = findIssuer(options, credentials);
@@ -110,8 +112,14 @@ export function createUpstream(options: UpstreamOptions): Upstream {
     if (request.anonymous) return { method, url: request.url, headers, body };
     credentials.addHeaders(headers, caller);
     connections.own(request.url);
-    const discardToken = tokens && (await addToken(headers, caller));
-    const url = credentials.addQuery(request.url);
+    let discardToken = tokens && (await addToken(headers, caller));
+    let url = credentials.addQuery(request.url);
+    const own = personal && (await personal.get(caller));
+    if (own !== undefined) {
+      remember(caller, [own]);
+      url = placeCredential({ url, headers }, own, config.personal);
+      if (personal?.discard) discardToken = () => personal.discard?.(caller, own);
+    }
     if (!rewrite) return { method, url, headers, body, discardToken };
 
     const outgoing = { source, method, url, headers: { ...headers } };

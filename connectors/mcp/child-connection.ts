@@ -20,8 +20,13 @@ const NO_SECRET = /^(true|false|production|development|\.{0,2}\/.*)$/;
 // A reload makes its source before the old one closes, and so finds the program still running.
 const servers = new Map<string, ChildServer>();
 
-export function connectToChild({ name: source, config, guard, log }: SourceLoader, program: Program): Connection {
-  const key = sha256(JSON.stringify([source, program]));
+/** Connections with one `owner` and one program share a process. */
+export function connectToChild(
+  { name: source, config, guard, log }: SourceLoader,
+  program: Program,
+  owner = source,
+): Connection {
+  const key = sha256(JSON.stringify([owner, program]));
   const server = servers.get(key) ?? new ChildServer(program);
   servers.set(key, server);
   const secrets = [

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type CallContext, type Caller, createCallContext, headerOf } from '../../core/call-context.js';
+import { type CallContext, type Caller, createCallContext, headerOf, SCHEMA_READER } from '../../core/call-context.js';
 import { isJsonObject, type JsonObject } from '../../core/json.js';
 import { sha256 } from '../../core/sha256.js';
 import { UpstreamError } from '../guard/upstream-error.js';
@@ -150,7 +150,7 @@ export function connectByHttp(endpoint: HttpServer & { listsAnonymously: boolean
 
   /** Resolves when the stream ends, with whether there is any use in opening another. */
   async function listen(): Promise<boolean> {
-    const context = createCallContext({ signal: closed.signal });
+    const context = createCallContext({ caller: SCHEMA_READER, signal: closed.signal });
     const { session, forget } = await sessionFor(context);
     const isStateless = session.version === STATELESS_VERSION;
     if (!isStateless && !session.id) return false;

@@ -12,19 +12,17 @@ import { createToolCaller } from './call-tool.js';
 import { connectToChild } from './child-connection.js';
 import { connectByHttp } from './http-connection.js';
 import type { McpConfig, Program } from './keys.js';
+import { connectToPersonalChildren } from './personal-children.js';
 import { type Connection, METHOD_NOT_FOUND } from './protocol.js';
 import { type Sample, toolsToProcedures } from './tools-to-procedures.js';
 
 const MOST_PAGES = 1000;
 
 export async function loadMcp(loader: SourceLoader<McpConfig>): Promise<LoadedSchema> {
-  const { name: source, config, upstream } = loader;
+  const { name: source, config } = loader;
   const given = config.mcp as string | Program;
   const server = typeof given === 'string' ? new URL(given).href : { ...given, cwd: loader.resolve(given.cwd) };
-  const connection =
-    typeof server === 'string'
-      ? connectByHttp({ source, url: server, upstream, listsAnonymously: config.oauth?.grant === 'token_exchange' })
-      : connectToChild(loader, server);
+  const connection = await connectTo(server, loader);
   try {
     const destination = sha256(JSON.stringify(server));
     const list = await loader.fetchSchema(`tools ${destination}`, (context) => listTools(source, connection, context));
@@ -39,6 +37,14 @@ export async function loadMcp(loader: SourceLoader<McpConfig>): Promise<LoadedSc
     await connection.close();
     throw error;
   }
+}
+
+function connectTo(server: string | Program, loader: SourceLoader): Connection | Promise<Connection> {
+  const { name: source, config, upstream } = loader;
+  if (typeof server === 'string')
+    return connectByHttp({ source, url: server, upstream, listsAnonymously: config.oauth?.grant === 'token_exchange' });
+  const variable = config.personal?.env;
+  return variable ? connectToPersonalChildren(loader, server, variable) : connectToChild(loader, server);
 }
 
 /** All pages, as JSON. */

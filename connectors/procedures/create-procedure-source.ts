@@ -1,4 +1,5 @@
 import { clip } from '../../core/brief.js';
+import { compileEntries } from '../../core/compile-value.js';
 import type { Facts } from '../../core/facts.js';
 import { type JsonObject, stringifyJson } from '../../core/json.js';
 import { Meter, temporaryAccount } from '../../core/memory.js';
@@ -7,9 +8,8 @@ import { sha256 } from '../../core/sha256.js';
 import { explainWrite, type WriteOutcome } from '../../core/write-outcome.js';
 import { subselections } from '../api/collect-fields.js';
 import type { RunField, SelectedRoot } from '../api/compile-field.js';
-import { compileRequests } from '../api/compile-requests.js';
+import { compileRequests, rootCalls } from '../api/compile-requests.js';
 import { compileSelection, type Selecting, selectAt, withoutWithheld } from '../api/compile-selection.js';
-import { compileEntries } from '../api/compile-value.js';
 import type { Endpoint } from '../api/model.js';
 import { Unsendable } from '../api/serialize.js';
 import { toWire, type Wiring } from '../api/to-wire.js';
@@ -119,6 +119,12 @@ export async function createProcedureSource(
     skipped: model.skipped.map(({ path, reason }) => ({ method: backend.method, path: procedureAt(path).id, reason })),
     warnings: model.warnings,
     prepare: (document) => compileRequests(document, compileField),
+    preview: (document, variables, bounds) =>
+      rootCalls(document, variables).map(({ field, args }) => {
+        const endpoint = endpoints.get(field) as Endpoint;
+        const sent = wireArguments(endpoint, args, { types, bounds, sendsDefaults: true });
+        return { method: backend.method, path: procedureAt(endpoint.path).id, values: [['arguments', sent]] };
+      }),
   };
 }
 

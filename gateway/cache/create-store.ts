@@ -3,9 +3,12 @@ import type { Config } from '../../config/schema.js';
 import { createMemoryStore } from './memory-store.js';
 import type { Store } from './store.js';
 
+export function usesRedis({ redis }: Config['cache']): boolean {
+  return typeof redis === 'string' ? redis !== '' : redis.url !== '';
+}
+
 export async function createStore({ cache, dir }: Config, logger: Logger): Promise<Store> {
-  const usesRedis = typeof cache.redis === 'string' ? cache.redis !== '' : cache.redis.url !== '';
-  if (!usesRedis) return createMemoryStore(cache.maxSize);
+  if (!usesRedis(cache)) return createMemoryStore(cache.maxSize);
   const { createRedisStore } = await import('./redis-store.js');
   return createRedisStore(cache, dir, logger);
 }

@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { createMemoryRecords } from './memory-records.js';
 import type { Store } from './store.js';
 
 const MOST_COUNTERS = 100_000;
@@ -28,6 +29,7 @@ export function createMemoryStore(maxBytes: number): Store {
       counter.sum++;
       return counter.sum;
     },
+    records: createMemoryRecords(),
     state: () => 'memory',
     close: async () => entries.clear(),
   };

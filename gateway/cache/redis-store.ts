@@ -3,6 +3,7 @@ import type { CacheConfig } from '../../config/schema.js';
 import { type Client, createConnector } from './connect-redis.js';
 import { createGenerations, EVERY_SOURCE } from './generations.js';
 import { createMemoryStore } from './memory-store.js';
+import { createRedisRecords } from './redis-records.js';
 import { superviseRedis } from './redis-supervisor.js';
 import { createRefusals, REFUSED } from './refusals.js';
 import { createSharedCounter } from './shared-counter.js';
@@ -75,6 +76,7 @@ export async function createRedisStore(config: CacheConfig, dir: string, logger:
       // A counter that Redis evicts starts again, which would lift the limit.
       return Math.max(shared ?? 0, here);
     },
+    ...createRedisRecords({ namespace: config.namespace, supervisor, refusals, generations }),
     state: () => (supervisor.isUp() ? 'up' : 'down'),
     async close() {
       supervisor.close();

@@ -12,6 +12,7 @@ const LOSSES = {
   GET: 'what it would read is not served from the cache, and a cursor works only on the replica that made it',
   SET: 'what it would store (cache entries, cursors, new rate counters) is not shared between replicas',
   HMGET: 'nothing is served from the cache',
+  HKEYS: "people's accounts stay encrypted with an earlier secret",
   HSETNX: 'simultaneous first reads of a source may outdate each other',
   HSET: 'a write is recorded by deleting its generation, if that is allowed',
   HDEL: 'each cached read costs a write, and nothing is served from the cache while Redis is full',

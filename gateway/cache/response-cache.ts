@@ -1,10 +1,11 @@
 import type { Config } from '../../config/schema.js';
 import type { SourceConfig } from '../../config/source-schema.js';
 import { type CallContext, type Caller, claimOf, headerOf } from '../../core/call-context.js';
-import { isJsonObject, type JsonObject, stringifyJson } from '../../core/json.js';
+import { type JsonObject, stringifyJson } from '../../core/json.js';
 import { measureJsonText } from '../../core/json-weight.js';
 import type { GraphQLResult } from '../../core/result.js';
 import { sha256 } from '../../core/sha256.js';
+import { sortKeys } from '../../core/sort-keys.js';
 import type { WithheldFields } from '../access/withheld-fields.js';
 import { Answer } from '../answer.js';
 import type { Store } from './store.js';
@@ -122,14 +123,4 @@ function fromEntry(entry: string): Answer {
   const first = entry.indexOf('\n');
   const second = entry.indexOf('\n', first + 1);
   return new Answer(entry.slice(second + 1), Number(entry.slice(first + 1, second)));
-}
-
-function sortKeys(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(sortKeys);
-  if (!isJsonObject(value)) return value;
-  return Object.fromEntries(
-    Object.keys(value)
-      .sort()
-      .map((key) => [key, sortKeys(value[key])]),
-  );
 }

@@ -1,3 +1,5 @@
+import type { Records, Shelf } from '../../core/records.js';
+
 /** What replicas share. No method rejects or waits long: a store that is down answers as each one says. */
 export interface Store {
   /** Undefined when absent, expired, or the store is down. */
@@ -13,6 +15,9 @@ export interface Store {
   invalidate(sources: readonly string[]): Promise<void>;
   /** Adds one to a counter that expires `ttlMs` after its first use, and gives the sum. */
   count(key: string, ttlMs: number): Promise<number>;
+  records: Records;
+  /** People's credentials. Absent without Redis. */
+  accounts?: Shelf;
   state(): 'memory' | 'up' | 'down';
   close(): Promise<void>;
 }

@@ -20,7 +20,7 @@ export function callFromScript(tools: Map<string, Tool>, run: RunTool): Script['
 }
 
 /** A curated script cannot know what `tools.naming` and plugins will call the operation that it names. */
-function findTool(tools: Map<string, Tool>, name: string): Tool | undefined {
+export function findTool(tools: Map<string, Tool>, name: string): Tool | undefined {
   return tools.get(name) ?? [...tools.values()].find(({ writtenName }) => writtenName === name);
 }
 

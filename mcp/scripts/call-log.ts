@@ -1,7 +1,7 @@
 import { clip } from '../../core/brief.js';
 import { type JsonObject, stringifyJson, valueAt } from '../../core/json.js';
 import type { GraphQLResult } from '../../core/result.js';
-import type { WriteOutcome } from '../../core/write-outcome.js';
+import { outcomeOf, type WriteOutcome } from '../../core/write-outcome.js';
 import type { Answer } from '../../gateway/answer.js';
 
 const MOST_WRITES = 100;
@@ -77,15 +77,6 @@ export class CallLog {
       ? { pagination: `What the script read may not be whole. ${[...this.#notes].join(' ')}` }
       : {};
   }
-}
-
-function outcomeOf(key: string, { data, errors = [] }: GraphQLResult): WriteOutcome {
-  const own = errors.filter(({ path }) => !path?.length || path[0] === key);
-  const told = own.find(({ extensions }) => extensions?.write)?.extensions?.write;
-  if (told) return told as WriteOutcome;
-  const value = valueAt(data, [key]);
-  if (value === undefined) return data && errors.length === 0 ? 'did not happen' : 'may have happened';
-  return value !== null || own.length === 0 ? 'happened' : 'may have happened';
 }
 
 function shortened(value: unknown): unknown {

@@ -16,6 +16,8 @@ import { openSandbox, type Reply, type Stopped } from './sandbox/open-sandbox.js
 // Backend requests end at the deadline too, and say how their writes went a moment later.
 const GRACE_MS = 200;
 const NO_RETURN = 'The script returned nothing. End it with "return" and the answer.';
+// A question would end the call in the middle of the script, and the answer would start it again.
+const NOT_INHERITED = { onProgress: undefined, approve: undefined };
 
 /** Runs a script within the call's limits. Only an unexpected fault rejects. */
 export async function runScript(script: Script, context: ToolContext, limits: Limits): Promise<ScriptResult> {
@@ -47,7 +49,7 @@ export async function runScript(script: Script, context: ToolContext, limits: Li
       async run(own, outer) {
         const writeRefusal = inherited ?? own.writeRefusal;
         // The outermost signal, since the inner call that started this script may be a read that is given up.
-        const inner = { ...outer, signal: context.signal, script: hostFor(writeRefusal), onProgress: undefined };
+        const inner = { ...outer, signal: context.signal, script: hostFor(writeRefusal), ...NOT_INHERITED };
         const logs: string[] = [];
         function onCall(request: string): Promise<Reply> {
           const options = { script: own, context: inner, writeRefusal, log, ended: ended.signal, stop };

@@ -1,5 +1,6 @@
 import { attempt, ConfigError, type Problem } from '../../core/problem.js';
 import type { ScriptFile, WrittenOperation } from '../operations/read-operations.js';
+import type { ScriptServices } from '../scripts/approve-script.js';
 import { readScript } from '../scripts/read-script.js';
 import type { Script, ToolServices } from '../tool.js';
 import { type CheckedScript, checkScript, type ScriptTool, scriptTool } from './script-tool.js';
@@ -16,7 +17,7 @@ export interface CuratedScripts {
 /** Turns `.tool.js` files into tools, as `tools.define` says. What is broken costs only itself. */
 export async function curatedScripts(
   files: ScriptFile[],
-  services: ToolServices & Pick<Script, 'callTool'>,
+  services: ScriptServices & Pick<Script, 'callTool'>,
 ): Promise<CuratedScripts> {
   const { config } = services;
   const found: CuratedScripts = { tools: [], names: [], written: [], problems: [] };

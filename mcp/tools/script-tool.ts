@@ -9,6 +9,7 @@ import { inProfile } from '../json-schema/input-schema.js';
 import { resultSchema } from '../json-schema/output-schema.js';
 import type { WrittenOperation } from '../operations/read-operations.js';
 import { present } from '../present.js';
+import { approveScript, type ScriptServices } from '../scripts/approve-script.js';
 import { createArgumentCheck } from '../scripts/check-arguments.js';
 import type { WrittenScript } from '../scripts/read-script.js';
 import { runScript } from '../scripts/run-script.js';
@@ -61,7 +62,7 @@ export function checkScript(script: WrittenScript, { gateway, config }: ToolServ
 export function scriptTool(
   { script, operations }: CheckedScript,
   settings: ToolSettings,
-  services: ToolServices & Pick<Script, 'callTool'>,
+  services: ScriptServices & Pick<Script, 'callTool'>,
 ): ScriptTool {
   const { config, gateway, callTool } = services;
   const { name, where, ttl } = settings;
@@ -99,7 +100,7 @@ export function scriptTool(
   const fields = [...new Set(operations.flatMap(({ footprint }) => footprint.rootFields))];
   // What it will write cannot be known before it runs, so only `tools.define` can call it harmless.
   const effect = { kind: writes ? 'mutation' : 'query', isDestructive: writes, fields } as const;
-  return {
+  const tool: ScriptTool = {
     origin: 'curated',
     writtenName: settings.operation ? undefined : script.name,
     script,
@@ -119,9 +120,13 @@ export function scriptTool(
       const unknown = Object.keys(given).find((argument) => !takes(argument));
       if (unknown !== undefined) throw unknownArgument(unknown, Object.keys(input.properties));
       const args = check({ ...given, ...boundValues(settings, context.caller) });
-      return present(await runScript({ ...program, args }, context, config.limits), context, services);
+      const verdict = await approveScript({ tool, script, operations, args, bound }, context, services);
+      if (verdict?.refusal) return present({ errors: [verdict.refusal] }, context, services);
+      const result = await runScript({ ...program, args }, { ...context, ...verdict }, config.limits);
+      return present(result, context, services);
     },
   };
+  return tool;
 }
 
 function without({ properties, required = [], ...rest }: ObjectSchema, names: string[]): ObjectSchema {

@@ -1,12 +1,13 @@
 import type { IncomingMessage } from 'node:http';
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
-import type { AuthConfig, Config } from '../../config/schema.js';
-import { ANONYMOUS, type Caller } from '../../core/call-context.js';
+import type { Config } from '../../config/schema.js';
+import { ANONYMOUS, type Caller, LOCAL_PERSON } from '../../core/call-context.js';
 import { sha256 } from '../../core/sha256.js';
 import { HttpError } from '../request/http-error.js';
 import { challenge } from './challenges.js';
 import { scopesOf } from './claims.js';
+import { personIn, uncheckedPerson } from './person.js';
 import { createJwtVerifier, IssuerUnavailable } from './verify-jwt.js';
 
 const MOST_TOKENS = 10_000;
@@ -18,30 +19,38 @@ type Identity = Omit<Caller, 'headers' | 'address'>;
 /** Finds out who sent a request. It rejects with an `HttpError`. */
 export type Authenticate = (request: IncomingMessage) => Promise<Caller>;
 
-export function createAuthenticator(auth: AuthConfig | undefined, logger: Logger): Authenticate {
+export function createAuthenticator(config: Config, logger: Logger): Authenticate {
+  const { auth } = config;
   const callerOf = (identity: Identity, { headers, socket }: IncomingMessage): Caller => ({
     ...identity,
     headers,
     address: socket.remoteAddress,
   });
-  if (!auth) return async (request) => callerOf(ANONYMOUS, request);
+  if (!auth) return async (request) => callerOf({ ...ANONYMOUS, person: uncheckedPerson(config, request) }, request);
 
   // Looking up a hash, and not the key, gives away nothing by its timing.
   const keys = new Map(
     auth.apiKeys.map(({ name, key, scopes }): [string, Identity] => [
       sha256(key),
-      { id: `key:${name}`, scopes, claims: { sub: name } },
+      { id: `key:${name}`, person: `key:${name}`, scopes, claims: { sub: name } },
     ]),
   );
   const checked = new LRUCache<string, Identity>({ max: MOST_TOKENS, ttl: RECHECK_MS });
   const verify = auth.issuer ? createJwtVerifier(auth) : undefined;
-  const { scopeClaims, leeway } = auth;
+  const { scopeClaims, leeway, login } = auth;
+  const personClaim = login?.callerClaim ?? login?.claim ?? 'sub';
 
   async function identify(token: string, hash: string): Promise<Identity | undefined> {
     const claims = await verify?.(token);
     if (!claims) return undefined;
     const id = claims.sub ? `user:${claims.sub}` : `token:${hash.slice(0, 32)}`;
-    const identity = { id, scopes: scopesOf(claims, scopeClaims), claims, token };
+    const identity = {
+      id,
+      person: personIn(claims, personClaim),
+      scopes: scopesOf(claims, scopeClaims),
+      claims,
+      token,
+    };
     const validForMs = (claims.exp ?? 0) * 1000 + leeway - Date.now();
     if (validForMs >= 1) checked.set(hash, identity, { ttl: Math.min(RECHECK_MS, validForMs) });
     return identity;
@@ -77,5 +86,5 @@ export function createAuthenticator(auth: AuthConfig | undefined, logger: Logger
 
 /** Whoever starts the process has its config and its secrets, so there is no token to check. */
 export function localCaller({ auth }: Config, headers: Caller['headers'] = {}): Caller {
-  return { ...ANONYMOUS, headers, ...(auth && { id: 'local', scopes: auth.stdioScopes }) };
+  return { ...ANONYMOUS, headers, person: LOCAL_PERSON, ...(auth && { id: 'local', scopes: auth.stdioScopes }) };
 }

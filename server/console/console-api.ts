@@ -2,8 +2,8 @@ import { clip } from '../../core/brief.js';
 import type { UpstreamSpan } from '../../core/call-context.js';
 import { isJsonObject, type JsonObject } from '../../core/json.js';
 import { authorize } from '../../gateway/access/authorize.js';
-import type { Tool } from '../../mcp/tool.js';
-import { withApp } from '../../mcp/with-app.js';
+import type { Tool, ToolResult } from '../../mcp/tool.js';
+import { type AppChoice, withApp } from '../../mcp/with-app.js';
 import { admitRate, admitScopes } from '../auth/admit-call.js';
 import { type CallerRequest, departureOf } from '../request/caller-request.js';
 import { HttpError } from '../request/http-error.js';
@@ -15,6 +15,7 @@ import type { CallRecord } from '../telemetry/call-record.js';
 import { createActivity } from './activity.js';
 import { fieldFilter, usableTools } from './caller-view.js';
 import { overviewOf } from './overview.js';
+import { createRecentWrites } from './recent-writes.js';
 import { timelineOf } from './timeline.js';
 
 export type ConsoleHandler = (incoming: CallerRequest) => Promise<void>;
@@ -23,13 +24,22 @@ export type ConsoleHandler = (incoming: CallerRequest) => Promise<void>;
 export function createConsoleApi(runtime: Runtime): Map<string, ConsoleHandler> {
   const activity = createActivity();
   runtime.events.on('call', activity.record);
+  const recentWrites = createRecentWrites();
+  runtime.events.on('write', recentWrites.record);
   let revision = 0;
   runtime.events.on('reload', () => revision++);
 
   function pulse({ caller, query }: CallerRequest): JsonObject {
     const usable = new Set(usableTools(runtime.current(), caller).map(({ tool }) => tool.definition.name));
     const { sources, cache } = readinessOf(runtime);
-    return { revision, sources, cache, ...activity.report((tool) => usable.has(tool), query.get('tool') ?? undefined) };
+    const writes = recentWrites.seenBy(caller, runtime.current().config);
+    return {
+      revision,
+      sources,
+      cache,
+      writes,
+      ...activity.report((tool) => usable.has(tool), query.get('tool') ?? undefined),
+    };
   }
 
   function definition(incoming: CallerRequest): unknown {
@@ -53,14 +63,14 @@ export function createConsoleApi(runtime: Runtime): Map<string, ConsoleHandler> 
     const spans: UpstreamSpan[] = [];
     let record: CallRecord | undefined;
     const start = performance.now();
-    const { content } = await runtime.calls.tool(snapshot, tool, args, {
-      caller,
-      signal: departureOf(request),
+    const session = runtime.sessionFor(caller, {
+      app: findApp(snapshot, body.app),
       timeline: spans,
       onRecord(own) {
         record = own;
       },
     });
+    const { content } = (await session.call(String(body.name), args, { signal: departureOf(request) })) as ToolResult;
     const { graph } = snapshot.gateway;
     const timeline = timelineOf(spans, { graph, start, isVisible: fieldFilter(snapshot, caller) });
     return { ...record, text: content.flatMap((part) => (part.type === 'text' ? part.text : [])).join('\n'), timeline };
@@ -98,9 +108,15 @@ function endpoint(method: string, answer: (incoming: CallerRequest) => unknown):
   };
 }
 
-function findTool({ toolbox }: Snapshot, name: unknown, appName: unknown): Tool {
-  const app = toolbox.apps.find((app) => app.name === appName);
-  const tool = typeof name === 'string' && (app ? withApp(toolbox, { app, target: 'mcp' }) : toolbox).tools.get(name);
+function findApp({ toolbox }: Snapshot, name: unknown): AppChoice | undefined {
+  const app = toolbox.apps.find((each) => each.name === name);
+  return app && { app, target: 'mcp' };
+}
+
+function findTool(snapshot: Snapshot, name: unknown, appName: unknown): Tool {
+  const { toolbox } = snapshot;
+  const app = findApp(snapshot, appName);
+  const tool = typeof name === 'string' && (app ? withApp(toolbox, app) : toolbox).tools.get(name);
   if (!tool) throw new HttpError(404, typeof name === 'string' ? `Unknown tool "${clip(name, 80)}".` : 'Name a tool.');
   return tool;
 }

@@ -5,6 +5,7 @@ import { METADATA_PATH, resourceMetadata } from '../auth/challenges.js';
 import { sendConsoleFile } from '../console/console-files.js';
 import { createConsoleRoute } from '../console/console-route.js';
 import { openRequestBounds } from '../messages/request-bounds.js';
+import { createPagesRoute } from '../pages/pages-route.js';
 import { type CallerRequest, endOf } from '../request/caller-request.js';
 import { createOriginCheck, isLoopback } from '../request/check-origin.js';
 import { HttpError } from '../request/http-error.js';
@@ -32,6 +33,7 @@ interface Guards {
 export function createHandler(runtime: Runtime): Handler {
   const mcp = createMcpRoute(runtime);
   const findInConsole = createConsoleRoute(runtime);
+  const servePage = createPagesRoute(runtime);
   let graphql: Promise<(incoming: CallerRequest) => Promise<void>> | undefined;
   let guards: Guards | undefined;
 
@@ -39,11 +41,12 @@ export function createHandler(runtime: Runtime): Handler {
     const { config } = runtime.current();
     if (guards?.config === config) return guards;
     // The issuer's keys and the checked tokens outlive a reload that leaves `auth` as it was.
-    const kept = JSON.stringify(guards?.config.auth) === JSON.stringify(config.auth) ? guards?.authenticate : undefined;
+    const isSame = config.auth !== undefined && JSON.stringify(guards?.config.auth) === JSON.stringify(config.auth);
+    const kept = isSame ? guards?.authenticate : undefined;
     guards = {
       config,
       checkOrigin: createOriginCheck(config),
-      authenticate: kept ?? createAuthenticator(config.auth, runtime.logger),
+      authenticate: kept ?? createAuthenticator(config, runtime.logger),
     };
     return guards;
   }
@@ -65,6 +68,7 @@ export function createHandler(runtime: Runtime): Handler {
   ): Promise<boolean> {
     const { request, response } = received;
     const { config, checkOrigin, authenticate } = currentGuards();
+    if (!guarded.has(path) && (await servePage(received, path))) return true;
     const inConsole = guarded.has(path) ? undefined : findInConsole(path, request, isEmbedded);
     const serve = guarded.get(path) ?? inConsole?.endpoint;
     const isMetadata = path.startsWith(METADATA_PATH) && config.auth?.issuer !== undefined;

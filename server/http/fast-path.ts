@@ -36,7 +36,8 @@ export function createFastPath(): (message: JSONRPCRequest, session: Session) =>
     // Callers choose their ids independently, so each call travels under one of ours.
     const id = ++lastId;
     return new Promise<JSONRPCMessage>((resolve) => {
-      pending.set(id, { session, resolve });
+      const signal = session.signals?.get(message.id);
+      pending.set(id, { session: { ...session, signals: signal && new Map([[id, signal]]) }, resolve });
       transport.onmessage?.({ ...message, id });
     }).then((answer) => {
       pending.delete(id);

@@ -1,6 +1,8 @@
 import type { JSONRPCMessage, JSONRPCRequest } from '@modelcontextprotocol/server';
 import type { Caller } from '../../core/call-context.js';
 import { isJsonObject, stringifyJson } from '../../core/json.js';
+import type { Session } from '../../mcp/create-server.js';
+import type { Modes } from '../../mcp/elicitation.js';
 import type { Tool } from '../../mcp/tool.js';
 import type { Toolbox } from '../../mcp/toolbox.js';
 import { admitRate, admitScopes } from '../auth/admit-call.js';
@@ -11,6 +13,7 @@ import { sendJson } from '../request/send-json.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { chooseApp } from './choose-app.js';
 import { createFastPath, fastPathEra } from './fast-path.js';
+import { createLegacySessions, SESSION_HEADER, sessionIdFor } from './legacy-sessions.js';
 import { createSdkHandler } from './sdk-handler.js';
 
 const INVALID_MESSAGE = { code: INVALID_REQUEST, message: 'This is not a valid JSON-RPC notification or response.' };
@@ -20,10 +23,11 @@ export interface McpRoute {
   close(): Promise<void>;
 }
 
-/** MCP over Streamable HTTP, with no sessions: any replica can answer any request. */
+/** MCP over Streamable HTTP, with no state kept for a client: any replica can answer any request. */
 export function createMcpRoute(runtime: Runtime): McpRoute {
   const sdk = createSdkHandler();
   const fastPaths = { legacy: createFastPath(), modern: createFastPath() };
+  const findLegacySession = createLegacySessions(runtime);
   const listening = new Map<AbortController, string>();
   runtime.events.on('reload', () => {
     sdk.notify.toolsChanged();
@@ -32,7 +36,7 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
   });
 
   /**
-   * Before 2026-07-28 a client cancels in a request of its own, which names the call only by an id that others use too.
+   * Without a session id, a cancellation names its call only by an id that others use too.
    * So only a subscription is ended that way, and only when the caller and the id fit exactly one.
    */
   function cancel(key: string): void {
@@ -61,11 +65,17 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
     return tool;
   }
 
+  function mayBeAsked({ takesForms, takesUrls }: Modes, tool: Tool | undefined): boolean {
+    const { config, people } = runtime.current();
+    const mayWrite = tool?.operation?.kind !== 'query';
+    return (takesForms && mayWrite && config.tools.approve !== false) || (takesUrls && people.accounts.size > 0);
+  }
+
   async function serve(incoming: CallerRequest): Promise<void> {
     const { request, response, caller } = incoming;
     const body = request.method === 'POST' ? await incoming.body.json() : undefined;
     const app = chooseApp(runtime.current().toolbox, incoming, body);
-    let session = runtime.sessionFor(caller, departureOf(request), app);
+    const session: Session = { ...runtime.sessionFor(caller, { app }), signal: departureOf(request) };
     if (body === undefined) return sdk.serve(incoming, { session, refusals: [] });
 
     const tooMany = batchError(body);
@@ -78,22 +88,32 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
     }
 
     const requests: JSONRPCRequest[] = [];
+    const legacy = findLegacySession(incoming);
     for (const message of accepted) {
       if (isRequest(message)) requests.push(message);
+      else if (legacy) await legacy.forward(message);
       else if ('method' in message && message.method === 'notifications/cancelled')
         cancel(callKey(caller, message.params?.requestId));
     }
     let tool: Tool | undefined;
+    const signals = new Map<unknown, AbortSignal>();
     for (const message of requests) {
+      if (message.method === 'initialize') response.setHeader(SESSION_HEADER, sessionIdFor(message));
       tool = await admit(incoming, message, session.toolbox);
-      if (tool?.operation?.kind === 'subscription')
-        session = runtime.sessionFor(caller, cancellable(incoming, message.id), app);
+      if (tool && legacy) signals.set(message.id, legacy.signalFor(message.id));
+      else if (tool?.operation?.kind === 'subscription') signals.set(message.id, cancellable(incoming, message.id));
     }
+    session.signals = signals;
+    if (legacy && mayBeAsked(legacy.client, isBatch ? undefined : tool)) session.client = legacy.client;
 
     // A cancellation beside its request would keep the SDK's stream open for an answer that never comes.
     if (isBatch) return sdk.serve(incoming, { session, body: requests.length > 0 ? requests : accepted, refusals });
     const [call] = requests;
-    const era = call && tool && isJsonObject(call.params?.arguments) ? fastPathEra(request.headers, call) : undefined;
+    // A question travels on the request's own stream, which the fast path does not have.
+    const era =
+      call && tool && !session.client && isJsonObject(call.params?.arguments)
+        ? fastPathEra(request.headers, call)
+        : undefined;
     if (call && era) return sendJson(response, 200, await fastPaths[era](call, session));
     await sdk.serve(incoming, { session, body: accepted[0], refusals });
   }

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
+import type { WriteReport } from '../../core/approval.js';
 import { createUsage, headerOf, type UpstreamSpan } from '../../core/call-context.js';
 import type { JsonObject } from '../../core/json.js';
 import { LimitError } from '../../core/limit-error.js';
@@ -12,8 +13,10 @@ import type { Operation } from '../../gateway/operation/compile-operation.js';
 import { failure } from '../../mcp/present.js';
 import { toClientResult } from '../../mcp/run-tool.js';
 import type { Tool, ToolContext, ToolResult } from '../../mcp/tool.js';
+import { invite } from '../people/invite.js';
 import type { CallRecord } from '../telemetry/call-record.js';
 import { startCallSpan } from '../telemetry/tracing.js';
+import { type WriteRecord, writeRecordOf } from '../telemetry/write-record.js';
 import { admitArguments, boundsOf } from './call-bounds.js';
 import type { Snapshot } from './snapshot.js';
 
@@ -21,13 +24,16 @@ import type { Snapshot } from './snapshot.js';
 const GRACE_MS = 500;
 const MOST_COUNTED = 128 * 1024;
 
-export interface CallOptions extends Pick<ToolContext, 'caller' | 'signal' | 'onProgress'> {
+export interface CallOptions
+  extends Pick<ToolContext, 'caller' | 'signal' | 'onProgress' | 'approve' | 'onMissingAccount'> {
   traceparent?: unknown;
   /** The request's own account, which its owner closes once the answer is sent. Default: one for this call. */
   memory?: MemoryAccount;
   /** Is filled with the call's backend requests. */
   timeline?: UpstreamSpan[];
   onRecord?(record: CallRecord): void;
+  /** Is told, before the call resolves, if it has started a mutation. */
+  onWritten?(): void;
 }
 
 /** Runs calls within their limits, and accounts for each. Neither method rejects. */
@@ -46,11 +52,16 @@ interface Work<Output> {
   account(output: Output): Pick<CallRecord, 'ok' | 'inputTokens' | 'outputTokens'>;
 }
 
-export function createCalls(logger: Logger, onRecord: (record: CallRecord) => void): Calls {
+export interface CallListeners {
+  onRecord(record: CallRecord): void;
+  onWrite(record: WriteRecord): void;
+}
+
+export function createCalls(logger: Logger, { onRecord, onWrite }: CallListeners): Calls {
   const running = new Map<Promise<unknown>, Snapshot>();
 
   async function account<Output>(snapshot: Snapshot, options: CallOptions, work: Work<Output>): Promise<Output> {
-    const { caller, signal, onProgress, timeline } = options;
+    const { caller, signal, onProgress, approve, onMissingAccount, timeline } = options;
     const { time } = snapshot.config.limits;
     const memory = options.memory ?? openMemoryAccount(snapshot.config.limits.memory);
     const start = performance.now();
@@ -65,6 +76,12 @@ export function createCalls(logger: Logger, onRecord: (record: CallRecord) => vo
     const fail = (message: string): Output =>
       work.fail(usage.hasWritten ? `${message} ${WRITE_SENTENCES['may have happened']}` : message);
 
+    function recordWrite(report: WriteReport): void {
+      const record = writeRecordOf(report, { caller: caller.id ?? 'anonymous', tool: work.tool, requestId });
+      logger.info(record, 'write');
+      onWrite(record);
+    }
+
     let timer: NodeJS.Timeout | undefined;
     const finished = new Promise<Output>((resolve) => {
       if (time > 0)
@@ -74,6 +91,9 @@ export function createCalls(logger: Logger, onRecord: (record: CallRecord) => vo
           caller,
           signal,
           onProgress,
+          approve,
+          onMissingAccount,
+          onWrite: recordWrite,
           deadline,
           ...boundsOf(snapshot.config),
           memory,
@@ -117,6 +137,7 @@ export function createCalls(logger: Logger, onRecord: (record: CallRecord) => vo
     });
     onRecord(record);
     options.onRecord?.(record);
+    if (usage.hasWritten) options.onWritten?.();
     return output;
   }
 
@@ -145,7 +166,9 @@ export function createCalls(logger: Logger, onRecord: (record: CallRecord) => vo
         label: 'graphql request',
         async run(context) {
           admitArguments(variables, context);
-          return snapshot.gateway.execute(operation, variables, context);
+          const onMissingAccount = (account: string): string =>
+            invite(account, { ...snapshot, caller: context.caller }).sentence;
+          return snapshot.gateway.execute(operation, variables, { ...context, onMissingAccount });
         },
         fail: (message) => Answer.failure({ message }),
         account: ({ ok }) => ({ ok }),

@@ -10,12 +10,12 @@ import { createStore } from '../../gateway/cache/create-store.js';
 import type { Store } from '../../gateway/cache/store.js';
 import type { Session } from '../../mcp/create-server.js';
 import { definitionCosts } from '../../mcp/definition-costs.js';
-import type { Tool } from '../../mcp/tool.js';
-import { type AppChoice, withApp } from '../../mcp/with-app.js';
 import type { CallRecord } from '../telemetry/call-record.js';
 import { createMetrics, type Metrics } from '../telemetry/metrics.js';
+import type { WriteRecord } from '../telemetry/write-record.js';
 import { type Calls, createCalls } from './calls.js';
 import { keepFresh, type Reloadable } from './keep-fresh.js';
+import { openSession, type SessionOptions } from './open-session.js';
 import { diskCacheOf, loadSnapshot, type Snapshot, type SnapshotOptions } from './snapshot.js';
 import { createWatchList, type WatchList } from './watch-list.js';
 
@@ -45,9 +45,8 @@ export interface Runtime extends Reloadable {
   store: Store;
   metrics: Metrics;
   calls: Calls;
-  events: EventEmitter<{ reload: []; call: [CallRecord] }>;
-  /** `app` must be one of the present snapshot's. */
-  sessionFor(caller: Caller, signal?: AbortSignal, app?: AppChoice): Session;
+  events: EventEmitter<{ reload: []; call: [CallRecord]; write: [WriteRecord] }>;
+  sessionFor(caller: Caller, options?: SessionOptions): Session;
   close(): Promise<void>;
 }
 
@@ -56,7 +55,10 @@ export async function createRuntime(origin: string | Config, options: RuntimeOpt
   const events: Runtime['events'] = new EventEmitter();
   const metrics = createMetrics();
   events.on('call', metrics.recordCall);
-  const calls = createCalls(logger, (record) => events.emit('call', record));
+  const calls = createCalls(logger, {
+    onRecord: (record) => events.emit('call', record),
+    onWrite: (record) => events.emit('write', record),
+  });
   const stopping = new AbortController();
   let files: WatchList;
 
@@ -131,16 +133,7 @@ export async function createRuntime(origin: string | Config, options: RuntimeOpt
     metrics,
     calls,
     events,
-    sessionFor(caller, signal, app) {
-      const own = snapshot;
-      const toolbox = app ? withApp(own.toolbox, app) : own.toolbox;
-      return {
-        caller,
-        toolbox,
-        call: (name, args, extra) =>
-          calls.tool(own, toolbox.tools.get(name) as Tool, args, { ...extra, caller, signal: signal ?? extra.signal }),
-      };
-    },
+    sessionFor: (caller, extra) => openSession(runtime, caller, extra),
     reload() {
       reloading = reloading.then(swap);
       return reloading;
@@ -150,6 +143,7 @@ export async function createRuntime(origin: string | Config, options: RuntimeOpt
       loadSource(name, snapshot.config, {
         disk: diskCacheOf(snapshot.config),
         rewrite: snapshot.hooks.rewrite,
+        accounts: snapshot.people.accounts,
         refresh: true,
         store,
         storeLogger,

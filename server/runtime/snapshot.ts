@@ -5,6 +5,7 @@ import type { Config } from '../../config/schema.js';
 import { expandSources } from '../../connectors/expand-sources.js';
 import { UpstreamError } from '../../connectors/guard/upstream-error.js';
 import { type LoadOptions, loadSource, type Source } from '../../connectors/load-source.js';
+import { openAccounts } from '../../connectors/open-accounts.js';
 import { createDiskCache, type DiskCache, defaultCacheDir } from '../../core/jobs/disk-cache.js';
 import { ConfigError, type Problem } from '../../core/problem.js';
 import type { Store } from '../../gateway/cache/store.js';
@@ -12,6 +13,7 @@ import { createGateway, type Gateway } from '../../gateway/gateway.js';
 import { createBudget } from '../../mcp/budget/budget.js';
 import { measureResult } from '../../mcp/present.js';
 import { createToolbox, type Toolbox } from '../../mcp/toolbox.js';
+import { createPeople, type People } from '../people/people.js';
 import { configWarnings } from './config-warnings.js';
 import { type Hooks, loadPlugins } from './plugins.js';
 
@@ -21,6 +23,7 @@ export interface Snapshot {
   gateway: Gateway;
   toolbox: Toolbox;
   hooks: Hooks;
+  people: People;
   sources: Source[];
   /** Sources whose schema could not be had, and why. */
   missing: { name: string; reason: string }[];
@@ -48,13 +51,15 @@ export async function loadSnapshot(written: Config, options: SnapshotOptions): P
   const disk = diskCacheOf(written);
   const config = await expandSources(written, { disk, onFile: watch });
   const hooks = await loadPlugins(config, logger, watch);
+  const { accounts, problems: accountProblems } = await openAccounts(written, store.accounts);
   const { sources, missing, problems } = await loadSources(
     config,
-    { ...options, disk, rewrite: hooks.rewrite, onFile: watch },
+    { ...options, disk, accounts, rewrite: hooks.rewrite, onFile: watch },
     onProgress,
   );
   async function close(): Promise<void> {
     await Promise.all(sources.map((source) => source.close()));
+    await Promise.all([...accounts.values()].map((account) => account.close()));
   }
   const stopOn = (isFatal: (problem: Problem) => boolean): void => {
     if (problems.some(isFatal)) throw new ConfigError(problems.filter(({ severity }) => severity === 'error'));
@@ -72,7 +77,7 @@ export async function loadSnapshot(written: Config, options: SnapshotOptions): P
       store,
       measure: (text) => measureResult(text, config),
     });
-    problems.push(...configWarnings(config), ...gateway.problems);
+    problems.push(...accountProblems, ...configWarnings(config), ...gateway.problems);
     if (!options.tolerant) stopOn(({ severity }) => severity === 'error');
 
     onProgress?.('making the tools');
@@ -86,7 +91,8 @@ export async function loadSnapshot(written: Config, options: SnapshotOptions): P
     problems.push(...toolbox.problems);
     // With a source missing, a setting may name one of its tools and still be right.
     if (missing.length === 0 && !options.tolerant) stopOn(({ isFatal }) => isFatal === true);
-    return { config, gateway, toolbox, hooks, sources, missing, problems, close };
+    const people = createPeople(config, store.records, accounts);
+    return { config, gateway, toolbox, hooks, people, sources, missing, problems, close };
   } catch (error) {
     await close();
     throw error;
@@ -122,8 +128,11 @@ async function loadSources(
       const message = `The kept copy of the schema of ${name} is used: ${stale}`;
       if (stale) loaded.problems.push({ severity: 'warning', where, message });
     } else if (outcome.reason instanceof UpstreamError) {
-      loaded.missing.push({ name, reason: outcome.reason.message });
-      const message = `${name} is left out until its schema can be had: ${outcome.reason.message}`;
+      const needsAccount = options.accounts?.has(name) && outcome.reason.extensions.code !== 'UNAVAILABLE';
+      const hint = needsAccount ? ` To read it with your own account, run: weft login ${name}` : '';
+      const reason = outcome.reason.message + hint;
+      loaded.missing.push({ name, reason });
+      const message = `${name} is left out until its schema can be had: ${reason}`;
       loaded.problems.push({ severity: 'warning', where, message, isOutage: true });
     } else {
       const { problems = [{ severity: 'error', message: `${name} cannot be loaded: ${outcome.reason?.message}` }] } =

@@ -1,5 +1,5 @@
 import { Kind, type ValueNode } from 'graphql';
-import { type JsonObject, parseNumber } from '../../core/json.js';
+import { type JsonObject, parseNumber } from './json.js';
 
 /** Gives undefined for a variable that the caller left out. */
 export type ReadValue = (variables: JsonObject) => unknown;
