@@ -15,6 +15,7 @@ export default defineConfig({
       WEFT_DATA_DIR: fileURLToPath(new URL('./node_modules/.cache/weft-data', import.meta.url)),
       NODE_OPTIONS: `--require ${JSON.stringify(loopbackOnly)}`,
     },
+    unstubEnvs: true,
     testTimeout: 60_000,
     hookTimeout: 60_000,
   },

@@ -1,9 +1,10 @@
 import { createServer } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { SOURCE_KINDS } from '../../../connectors/kinds.js';
 import { createWeft } from '../../../index.js';
+import { submit } from '../../people/set-up.js';
 import {
   backend,
   cli,
@@ -195,6 +196,41 @@ describe.each(Object.entries(FIXTURES))('a source of the kind %s', (kind, fixtur
     const results = await Promise.all([...'123'].map((id) => execute(`{ ${read(id)} }`)));
     for (const { errors } of results) expect(errors[0].message).toContain('Got true [redacted]');
     expect(sessions.requests).toHaveLength(1);
+  });
+
+  test('shows a write before it is sent, and sends nothing without a yes', async () => {
+    const { execute, calls } = await open({
+      source: { headers: { 'x-key': 'fixed-value' } },
+      tools: { mutations: 'all', approve: true },
+    });
+    const asked: string[] = [];
+    const answering = (verdict) => ({ approve: ({ message }) => asked.push(message) && verdict });
+    expect((await execute(remove('item-77'), answering(false))).errors).toMatchObject([
+      { extensions: { code: 'APPROVAL_DECLINED' } },
+    ]);
+    expect(calls).toEqual([]);
+    expect((await execute(remove('item-77'), answering(true))).errors).toBeUndefined();
+    expect(calls).toHaveLength(1);
+    expect(asked[0]).toMatch(/: [A-Z]+ [\s\S]*item-77[\s\S]*the header x-key/);
+    expect(asked[0]).not.toContain('fixed-value');
+  });
+
+  test("gets each person's own key, and is not called for one who has none", async () => {
+    vi.stubEnv('WEFT_DATA_DIR', folder());
+    const { weft, execute, calls } = await open({
+      source: { personal: { header: 'x-key: {key}' }, cache: { public: true } },
+    });
+    const url = await listenOn(createServer(weft.handler));
+    const link = /href="([^"]+)" aria-label="Connect store"/.exec(
+      await (await fetch(`${url}/connections`)).text(),
+    )?.[1];
+    await submit(link, { key: 'my-own-key' });
+    expect((await execute(`{ ${read('1')} }`)).errors).toBeUndefined();
+    for (const query of [`{ ${read('1')} }`, remove('1')])
+      expect((await execute(query, { identity: { id: 'bob' } })).errors).toMatchObject([
+        { extensions: { code: 'ACCOUNT_REQUIRED' } },
+      ]);
+    expect(calls.map(({ headers }) => headers['x-key'])).toEqual(['my-own-key']);
   });
 
   testIf(!fixture.isInProcess)('is only read by check --live, which fails when it is down', async () => {
