@@ -4,13 +4,11 @@ import { createServer, type Server } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Account } from '../connectors/accounts/account.js';
 import type { StartedSignIn } from '../connectors/accounts/code-flow.js';
-import { LOCAL_PERSON } from '../core/call-context.js';
 import { ConfigError, messageOf } from '../core/problem.js';
 import { notice, sendPage } from '../server/pages/html.js';
-import type { ConfigFlags } from './open-runtime.js';
 import { print, warn } from './run-command.js';
 import { readSecret } from './terminal.js';
-import { withAccounts } from './with-accounts.js';
+import { type AccountFlags, personOf, withAccounts } from './with-accounts.js';
 
 const PATIENCE_MS = 600_000;
 const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
@@ -18,41 +16,38 @@ const OPENERS: Partial<Record<NodeJS.Platform, string[]>> = {
   win32: ['rundll32', 'url.dll,FileProtocolHandler'],
 };
 
-type Flags = ConfigFlags & { port?: number; browser: boolean };
+type Flags = AccountFlags & { port?: number; browser: boolean };
 
 export default function login(source: string | undefined, flags: Flags): Promise<number> {
   return withAccounts(source, flags, async (accounts) => {
     const [account] = accounts;
-    if (source === undefined || !account) return list(accounts);
+    if (source === undefined || !account) return list(accounts, personOf(flags));
     if (account.startSignIn) await signIn(account, account.startSignIn, flags);
     else {
       if (account.hint) warn(account.hint);
-      await account.saveKey(LOCAL_PERSON, await readSecret(`Your key for ${source}: `));
+      await account.saveKey(personOf(flags), await readSecret(`Your key for ${source}: `));
     }
     print(`${source} is connected.`);
   });
 }
 
-async function list(accounts: Account[]): Promise<void> {
+async function list(accounts: Account[], person: string): Promise<void> {
   if (accounts.length === 0) print("No source uses people's own accounts.");
   for (const { name, connectedSince } of accounts) {
-    const since = await connectedSince(LOCAL_PERSON);
+    const since = await connectedSince(person);
     print(`${name}: ${since ? `connected since ${since.slice(0, 10)}` : `not connected. Run: weft login ${name}`}`);
   }
 }
 
 /** Through a redirect to loopback (RFC 8252). */
-async function signIn(
-  account: Account,
-  start: NonNullable<Account['startSignIn']>,
-  { port = 0, browser }: Flags,
-): Promise<void> {
+async function signIn(account: Account, start: NonNullable<Account['startSignIn']>, flags: Flags): Promise<void> {
+  const { port = 0, browser } = flags;
   const server = createServer();
   await once(server.listen(port, '127.0.0.1'), 'listening');
   try {
     const redirectUri = `http://127.0.0.1:${(server.address() as AddressInfo).port}/oauth/callback/${account.name}`;
     const { url, started } = await start({ redirectUri });
-    const finished = awaitRedirect(server, account, started);
+    const finished = awaitRedirect(server, account, started, personOf(flags));
     print(`To connect ${account.name}, sign in at:\n\n  ${url}\n`);
     if (browser && process.stdin.isTTY) openBrowser(url);
     await finished;
@@ -61,7 +56,7 @@ async function signIn(
   }
 }
 
-function awaitRedirect(server: Server, account: Account, started: StartedSignIn): Promise<void> {
+function awaitRedirect(server: Server, account: Account, started: StartedSignIn, person: string): Promise<void> {
   return new Promise((resolve, reject) => {
     setTimeout(() => reject(new ConfigError('Nobody signed in within ten minutes.')), PATIENCE_MS).unref();
     let isSpent = false;
@@ -75,7 +70,7 @@ function awaitRedirect(server: Server, account: Account, started: StartedSignIn)
       isSpent = true;
       const sent = once(response, 'close');
       try {
-        await account.finishSignIn(LOCAL_PERSON, started, answer);
+        await account.finishSignIn(person, started, answer);
         sendPage(response, notice(`${account.name} is connected`, 'You can close this tab.'));
         void sent.then(() => resolve());
       } catch (error) {

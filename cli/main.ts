@@ -96,12 +96,14 @@ withConfig('login')
   .description('connect your own account at a source; with no source, list your connections')
   .argument('[source]')
   .option('-p, --port <number>', 'the loopback port that the browser returns to (default: a free one)', wholeNumber)
+  .option('--schema', "the account only reads the source's schema, for all who share the store")
   .option('--no-browser', 'only print the URL')
   .action(action(() => import('./login.js')));
 
 withConfig('logout')
   .description('remove your account at a source, or at all of them')
   .argument('[source]')
+  .option('--schema', 'remove the account from weft login --schema')
   .action(action(() => import('./logout.js')));
 
 withConfig('schema')

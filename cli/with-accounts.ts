@@ -1,11 +1,20 @@
 import type { Account } from '../connectors/accounts/account.js';
 import { loadConfig } from '../connectors/config.js';
 import { openAccounts } from '../connectors/open-accounts.js';
+import { LOCAL_PERSON, SCHEMA_PERSON } from '../core/call-context.js';
 import { ConfigError, messageOf } from '../core/problem.js';
 import { didYouMean } from '../core/suggest.js';
 import { createStore } from '../gateway/cache/create-store.js';
 import { createLogger } from '../server/telemetry/logger.js';
 import { type ConfigFlags, configFile } from './open-runtime.js';
+
+export interface AccountFlags extends ConfigFlags {
+  schema?: boolean;
+}
+
+export function personOf({ schema }: AccountFlags): string {
+  return schema ? SCHEMA_PERSON : LOCAL_PERSON;
+}
 
 /** Works on one source's accounts, or on all when none is named. No schema is loaded, since that may need the account. */
 export async function withAccounts(

@@ -117,8 +117,11 @@ export const ANONYMOUS: Caller = { scopes: [], claims: {}, headers: {} };
 /** Whoever runs weft's commands, and so has its config. */
 export const LOCAL_PERSON = 'local';
 
-/** Asks backends for their schemas: with the account from `weft login` if there is one, and else with none. */
-export const SCHEMA_READER: Caller = { ...ANONYMOUS, person: LOCAL_PERSON };
+/** Has the account from `weft login --schema`. */
+export const SCHEMA_PERSON = 'schema';
+
+/** Asks backends for their schemas: with its own account, or else the local user's, or else none. */
+export const SCHEMA_READER: Caller = { ...ANONYMOUS, person: SCHEMA_PERSON };
 
 export function createUsage(timeline?: UpstreamSpan[]): Usage {
   return {

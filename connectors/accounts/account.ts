@@ -1,5 +1,5 @@
 import type { SourceConfig } from '../../config/source-schema.js';
-import { type Caller, SCHEMA_READER } from '../../core/call-context.js';
+import { type Caller, LOCAL_PERSON, SCHEMA_READER } from '../../core/call-context.js';
 import { messageOf } from '../../core/problem.js';
 import { randomToken } from '../../core/random-token.js';
 import { sha256 } from '../../core/sha256.js';
@@ -63,8 +63,10 @@ export function createAccount({
   const send = createTokenRequester({ source, config, connections });
   const flow = config.oauth?.grant === 'authorization_code' ? createCodeFlow(config.oauth, address, send) : undefined;
   const renewer = flow && createRenewer(vault, flow, tokenTimeoutOf(config));
-  const entryOf = (person: string): string => sha256(identity, person);
+  const entryOf = (person: string): string => sha256(identity, person, person === LOCAL_PERSON ? vault.localId : '');
   const readings = new WeakMap<Caller, Reading>();
+
+  const localReader: Caller = { ...SCHEMA_READER, person: LOCAL_PERSON };
 
   function readingFor(caller: Caller): Reading {
     const last = readings.get(caller);
@@ -102,7 +104,8 @@ export function createAccount({
     hint: config.personal?.hint,
     async get(caller) {
       const connection = await usableConnection(caller).catch(unavailable);
-      if (connection || caller === SCHEMA_READER) return connection?.credential;
+      if (connection) return connection.credential;
+      if (caller === SCHEMA_READER) return (await usableConnection(localReader).catch(unavailable))?.credential;
       throw new UpstreamError(`${source} needs the user's own account, which is not connected or has lapsed.`, {
         source,
         code: ACCOUNT_REQUIRED,
@@ -111,6 +114,7 @@ export function createAccount({
     ...(flow && {
       discard(caller, token) {
         readingFor(caller).refused = token;
+        if (caller === SCHEMA_READER) readingFor(localReader).refused = token;
       },
       startSignIn: flow.start,
     }),

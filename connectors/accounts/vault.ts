@@ -5,6 +5,7 @@ import { createKeyring } from '../../core/keyring.js';
 import { writePrivately } from '../../core/private-files.js';
 import { randomToken } from '../../core/random-token.js';
 import type { Shelf } from '../../core/records.js';
+import { sha256 } from '../../core/sha256.js';
 import type { Connection } from './connection.js';
 import { createFileShelf, dataDir, ifMissing } from './file-shelf.js';
 
@@ -15,6 +16,8 @@ const SHORT_TURN_MS = 5000;
 export interface Vault {
   /** Whether other machines use it too. */
   isShared: boolean;
+  /** Tells this machine's user from those of other machines. */
+  localId: string;
   /** Undefined too for one that no secret opens. That is kept, so that the right secret brings it back. */
   read(name: string): Promise<Connection | undefined>;
   /** Runs `work` while no other process changes this entry. Saving undefined removes it. */
@@ -47,6 +50,7 @@ export async function openVault(configured: string[], shared: Shelf | undefined)
 
   return {
     isShared: shared !== undefined,
+    localId: shared ? await localId() : '',
     read,
     change,
     async reseal() {
@@ -61,6 +65,12 @@ export async function openVault(configured: string[], shared: Shelf | undefined)
       }
     },
   };
+}
+
+/** Where nothing can be written, no `weft login` has been run either. */
+async function localId(): Promise<string> {
+  const key = await machineKey({ create: true }).catch(() => undefined);
+  return sha256(key ?? randomToken());
 }
 
 async function machineKey({ create }: { create: boolean }): Promise<string | undefined> {

@@ -1,4 +1,6 @@
+import { hostname } from 'node:os';
 import { type Approval, type PendingWrite, unsentWrite, type Verdict } from '../../core/approval.js';
+import { LOCAL_PERSON } from '../../core/call-context.js';
 import { StoreUnavailable } from '../../core/records.js';
 import { sha256 } from '../../core/sha256.js';
 import type { Action, Question } from '../../mcp/elicitation.js';
@@ -34,7 +36,9 @@ export function verdictOf(action: Action | undefined, approval: Approval): Verdi
 /** Finds the answer that this request or the page has for a write, or else the way to ask for one. */
 export async function seekApproval(write: PendingWrite, setting: Setting): Promise<Sought> {
   const { config, caller, asker } = setting;
-  const fingerprint = sha256(ownerOf(caller, config), caller.person ?? '', write.binding);
+  // The users of two machines may share one Redis.
+  const person = caller.person === LOCAL_PERSON && !caller.address ? `local ${hostname()}` : (caller.person ?? '');
+  const fingerprint = sha256(ownerOf(caller, config), person, write.binding);
   const shown = withoutCredentials(write, caller, config);
   try {
     if (asker?.takesForms) return await throughAsker(shown, fingerprint, setting);

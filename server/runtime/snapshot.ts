@@ -129,7 +129,9 @@ async function loadSources(
       if (stale) loaded.problems.push({ severity: 'warning', where, message });
     } else if (outcome.reason instanceof UpstreamError) {
       const needsAccount = options.accounts?.has(name) && outcome.reason.extensions.code !== 'UNAVAILABLE';
-      const hint = needsAccount ? ` To read it with your own account, run: weft login ${name}` : '';
+      const hint = needsAccount
+        ? ` To read it with your own account, run: weft login ${name} (with --schema for a server)`
+        : '';
       const reason = outcome.reason.message + hint;
       loaded.missing.push({ name, reason });
       const message = `${name} is left out until its schema can be had: ${reason}`;

@@ -68,7 +68,7 @@ const refusedCommands = (replica) => replica.warnings().flatMap(({ command }) =>
 
 suite('an ACL', () => {
   test.each([
-    ['-@all +ping +info +get +set +hmget +hset +hsetnx +hdel +del +eval +incr +pttl +pexpire', []],
+    ['-@all +ping +info +get +set +hmget +hset +hsetnx +hdel +hkeys +del +eval +incr +pttl +pexpire', []],
     ['-@scripting', ['EVAL']],
     ['-@scripting -@transaction -pexpire -pttl', ['EVAL', 'PTTL', 'PEXPIRE']],
     ['-pexpire', ['PEXPIRE']],

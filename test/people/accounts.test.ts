@@ -207,3 +207,31 @@ test.skipIf(!hasProgram('redis-server'))(
     expect([(await read()).errors[0].extensions.code, api.requests]).toEqual(['UNAVAILABLE', []]);
   },
 );
+
+test.skipIf(!hasProgram('redis-server'))(
+  "machines that share a Redis share the schema's account, and not their users'",
+  async () => {
+    const server = await mcpBackend(
+      '2026',
+      [tool('key')],
+      (_, { headers }) => textResult(headers['x-key']),
+      (_, { headers }, response) => !headers['x-key'] && response.writeHead(401).end(),
+    );
+    const config = {
+      sources: { tracker: { mcp: server.url, personal: { header: 'x-key: {key}' } } },
+      cache: { redis: (await redisServer()).url, timeout: '5s' },
+      secret: SECRET,
+    };
+    ownDataDir();
+    for (const flags of [[], ['--schema']]) {
+      const login = launch(process.execPath, [CLI, 'login', 'tracker', ...flags], {
+        cwd: folder({ 'weft.yaml': config }),
+      });
+      login.child.stdin.end(`key${flags}`);
+      await login.exited;
+    }
+    expect(await (await start(config)).execute('{ key }')).toEqual({ data: { key: 'key' } });
+    ownDataDir();
+    expect((await (await start(config)).execute('{ key }')).errors[0].extensions.code).toBe('ACCOUNT_REQUIRED');
+  },
+);
