@@ -6,11 +6,16 @@ import type { Expander } from './kind.js';
 import { findKinds } from './kinds.js';
 import type { LoadOptions } from './load-source.js';
 
+export interface ExpandedConfig extends Config {
+  /** By source: the entry that it came from, where that stood for several. */
+  parents?: ReadonlyMap<PropertyKey, string>;
+}
+
 /** The config with each source that stands for several replaced by those. They keep their own names where these are free. */
 export async function expandSources(
   root: Config,
   { disk, onFile }: Pick<LoadOptions, 'disk' | 'onFile'>,
-): Promise<Config> {
+): Promise<ExpandedConfig> {
   const sources: Config['sources'] = {};
   const parents = new Map<PropertyKey, string>();
   const read: Expander['read'] = async (path) => {
@@ -39,5 +44,5 @@ export async function expandSources(
   if (parents.size === 0) return root;
   const locate: Config['locate'] = (...keys) =>
     root.locate(...keys.map((key, index) => (index === 1 && keys[0] === 'sources' ? (parents.get(key) ?? key) : key)));
-  return { ...root, sources, locate };
+  return { ...root, sources, locate, parents };
 }

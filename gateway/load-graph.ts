@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { type GraphQLSchema, isInterfaceType, isObjectType } from 'graphql';
-import type { Config } from '../config/schema.js';
+import type { ExpandedConfig } from '../connectors/expand-sources.js';
 import type { NamedSchema } from '../connectors/source.js';
 import { derive } from '../core/jobs/derive.js';
 import type { DiskCache } from '../core/jobs/disk-cache.js';
@@ -15,7 +15,7 @@ import type { Graph } from './graph.js';
 import { summarizeSources } from './summarize-sources.js';
 
 export interface GraphOptions {
-  config: Config;
+  config: ExpandedConfig;
   /** The sources that loaded, in the config's order. */
   sources: NamedSchema[];
   disk: DiskCache;
@@ -49,6 +49,7 @@ export async function loadGraph({
       const tagged = include || exclude ? [...(tags ?? [])] : undefined;
       return {
         name,
+        parent: config.parents?.get(name),
         sdl,
         federated: traits.isFederated === true,
         givingWay,

@@ -1,3 +1,4 @@
+import type { ExpandedConfig } from '../connectors/expand-sources.js';
 import type { Source } from '../connectors/load-source.js';
 import { describeWays, findLack } from '../connectors/needs.js';
 import { globMatcher } from '../core/glob.js';
@@ -54,6 +55,13 @@ function whyUnusable(
   });
   if (traits.isFederated && sharesType) return undefined;
   const { include, exclude } = config.sources[name] ?? {};
+  const { parents }: ExpandedConfig = config;
+  const parent = parents?.get(name);
+  const hasUsableSibling = graph.sources.some(
+    (other) => parent !== undefined && parents?.get(other.name) === parent && other.operations.length > 0,
+  );
+  // Globs over a whole supergraph may well leave out all of one subgraph.
+  if ((include || exclude) && hasUsableSibling) return undefined;
   if (include || exclude) return `${start}: include and exclude leave none.`;
   if (traits.isFederated) return `${start}: it has only entities. Add a subgraph whose fields return them.`;
   return `${start}: it has no root field that is not hidden. If it only has Federation entities, write subgraph: in place of graphql:.`;

@@ -11,7 +11,7 @@ import {
   print,
   valueFromASTUntyped,
 } from 'graphql';
-import { type ElementNode, editElements } from './edit-elements.js';
+import { type ElementNode, editElements } from '../../core/edit-elements.js';
 
 const INACCESSIBLE: ConstDirectiveNode = { kind: Kind.DIRECTIVE, name: { kind: Kind.NAME, value: 'inaccessible' } };
 

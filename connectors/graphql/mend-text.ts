@@ -13,11 +13,11 @@ const MEMBERS_BY_KIND: Record<string, string[]> = {
 };
 
 /** Parses SDL in which an empty type may be written `type Empty {}`. Every line keeps its number. */
-export function parseSdl(sdl: string): DocumentNode {
+export function parseSdl(sdl: string): { sdl: string; document: DocumentNode } {
   let text = sdl;
   for (let mended = 0; ; mended++) {
     try {
-      return parse(text);
+      return { sdl: text, document: parse(text) };
     } catch (error) {
       const closing = error instanceof GraphQLError ? (error.positions?.[0] ?? -1) : -1;
       const opening = text.lastIndexOf('{', closing);

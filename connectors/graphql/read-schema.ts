@@ -7,18 +7,17 @@ import {
   GraphQLError,
   Kind,
   type NameNode,
-  parse,
   specifiedScalarTypes,
   visit,
 } from 'graphql';
 import { validateSDL } from 'graphql/validation/validate.js';
+import { dropFlaws } from '../../core/drop-flaws.js';
+import { editElements } from '../../core/edit-elements.js';
 import { passableDirective } from '../../core/executable-directives.js';
 import type { Facts } from '../../core/facts.js';
 import { listedValues } from '../../core/listed-values.js';
 import { ConfigError, messageOf } from '../../core/problem.js';
 import type { ReadsConfig } from '../reads.js';
-import { dropFlaws } from './drop-flaws.js';
-import { editElements } from './edit-elements.js';
 import { refuseForeignTransports } from './foreign-transports.js';
 import { findInaccessible, markInaccessible } from './keep-inaccessible.js';
 import { completeIntrospection, parseSdl } from './mend-text.js';
@@ -58,10 +57,11 @@ export default function readSchema({ text, origin, federated, ...choices }: Sche
   const warnings: string[] = [];
   let document: DocumentNode;
   try {
-    const sdl = text.trimStart().startsWith('{') ? fromIntrospection(text) : text;
-    document = federated ? parse(sdl) : parseSdl(sdl);
+    const mended = parseSdl(text.trimStart().startsWith('{') ? fromIntrospection(text) : text);
+    document = mended.document;
     if (federated) refuseForeignTransports(document, origin);
-    if (federated) return { sdl, facts: findListedValues(document), reads: [], warnings };
+    // What a subgraph can do without depends on the other subgraphs, so composition drops its flaws.
+    if (federated) return { sdl: mended.sdl, facts: findListedValues(document), reads: [], warnings };
   } catch (error) {
     if (error instanceof ConfigError) throw error;
     return fail([error]);

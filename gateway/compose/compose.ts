@@ -8,9 +8,11 @@ import { attachLinks } from './attach-links.js';
 import type { Composition, CompositionInput, CompositionProblem } from './composition.js';
 import { createDraft, type Draft, fieldNodesOf, isTypeLike, parseDefinitions, ROOT_TYPES } from './draft.js';
 import { LinkError } from './link-error.js';
+import { mendSubgraphs } from './mend-subgraphs.js';
 import { readFederation } from './read-federation.js';
 import { readGuards } from './read-guards.js';
 import { type ResolvedLink, resolveLink } from './resolve-link.js';
+import { idleGlobs } from './select-fields.js';
 import { missingFrom, takeSourceDirectives } from './source-directives.js';
 import { trimSource } from './trim-source.js';
 import { unsupportedFeatures } from './unsupported-features.js';
@@ -22,10 +24,12 @@ const PLACEHOLDER = 'type Query { "This graph has nothing to read." _empty: Bool
 /** Sources and links in, one supergraph out. It is pure, so that its output can be kept on disk. */
 export default function compose({ sources, links }: CompositionInput): Composition {
   const problems: CompositionProblem[] = [];
-  const trimmed = sources.map((source) => ({ source, trimmed: trimSource(source, problems) }));
+  const trimmed = sources.map((source) => ({ source, trimmed: trimSource(source) }));
+  problems.push(...idleGlobs(trimmed.map(({ source, trimmed: { rootFields } }) => ({ source, rootFields }))));
   const nameSource = createNamer(problems, firmRootNames(trimmed));
   const named = trimmed.map((each) => nameSource(each.source, each.trimmed));
-  const drafts = named.map(({ draft }) => draft).filter((draft) => draft.types.size > 0);
+  const { drafts, flaws } = mendSubgraphs(named.map(({ draft }) => draft).filter((draft) => draft.types.size > 0));
+  problems.push(...flaws);
   const sourceDirectives = takeSourceDirectives(drafts, sources, problems);
   const federated = drafts.filter((draft) => draft.federated);
   problems.push(...federated.flatMap(unsupportedFeatures));
@@ -51,9 +55,9 @@ export default function compose({ sources, links }: CompositionInput): Compositi
 
   // Proving that every query can be planned is slow, and only subgraphs that share types can fail it.
   if (federated.length > 1 && federated.some((draft) => draft.types.has('Query')))
-    composeDrafts(federated, { runSatisfiability: true });
+    composeDrafts(federated, { runSatisfiability: true, flaws });
   attachLinks(resolved, drafts);
-  const { schema, supergraphSdl } = composeDrafts(drafts, { runSatisfiability: false });
+  const { schema, supergraphSdl } = composeDrafts(drafts, { runSatisfiability: false, flaws });
   const federation = readFederation(schema);
   for (const [coordinate, source] of Object.entries(federation.overridden)) {
     const current = owners[coordinate]?.filter((owner) => owner !== source);
@@ -79,7 +83,7 @@ export default function compose({ sources, links }: CompositionInput): Compositi
 
 function composeDrafts(
   drafts: Draft[],
-  options: { runSatisfiability: boolean },
+  { runSatisfiability, flaws }: { runSatisfiability: boolean; flaws: CompositionProblem[] },
 ): { schema: Schema; supergraphSdl: string } {
   const services = drafts.map(({ name, federated, definitions }) => ({
     name,
@@ -89,13 +93,14 @@ function composeDrafts(
       definitions: federated ? definitions : [...parseDefinitions(FEDERATION_2), ...definitions],
     },
   }));
-  const result = composeServices(services, options);
+  const result = composeServices(services, { runSatisfiability });
   if (!result.errors) return result;
   const explain = ({ message }: GraphQLError) => ({
     severity: 'error' as const,
     message: `The sources do not compose: ${message}`,
   });
-  throw new ConfigError(result.errors.slice(0, 20).map(explain));
+  // What was left out may be the cause.
+  throw new ConfigError([...result.errors.slice(0, 20).map(explain), ...flaws]);
 }
 
 function findOwners(drafts: Draft[]): Record<string, string[]> {

@@ -4,6 +4,8 @@ import type { Link } from '../graph.js';
 
 export interface SourceInput {
   name: string;
+  /** The entry of the config that stands for it and for others, as a supergraph does. */
+  parent?: string;
   sdl: string;
   federated: boolean;
   prefix?: string;

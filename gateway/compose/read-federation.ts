@@ -5,15 +5,9 @@ import {
   type FieldDefinition,
   type Schema,
 } from '@apollo/federation-internals';
-import {
-  type FieldNode,
-  Kind,
-  type OperationDefinitionNode,
-  parse,
-  type SelectionSetNode,
-  valueFromASTUntyped,
-} from 'graphql';
+import { type FieldNode, Kind, type SelectionSetNode, valueFromASTUntyped } from 'graphql';
 import type { Federation, Requirement } from './composition.js';
+import { parseFieldSet } from './parse-field-set.js';
 
 interface JoinArguments {
   key?: string;
@@ -101,12 +95,6 @@ function joinArguments(
   return element.appliedDirectives
     .filter((directive) => directive.name === name)
     .map((directive) => directive.arguments());
-}
-
-/** Subgraphs write a field set with or without its outer braces. */
-function parseFieldSet(fieldSet: string): SelectionSetNode {
-  const text = fieldSet.trimStart().startsWith('{') ? fieldSet : `{${fieldSet}\n}`;
-  return (parse(text, { noLocation: true }).definitions[0] as OperationDefinitionNode).selectionSet;
 }
 
 function spellArguments(node: FieldNode, field: FieldDefinition<CompositeType>): string {

@@ -1,3 +1,4 @@
+import { addToGroup } from '../../core/add-to-group.js';
 import { globMatcher } from '../../core/glob.js';
 import { didYouMean } from '../../core/suggest.js';
 import type { CompositionProblem, SourceInput } from './composition.js';
@@ -6,6 +7,11 @@ const TAG = /^tag:\s*/i;
 const MOST_TAGS_NAMED = 15;
 
 type Selection = Pick<SourceInput, 'include' | 'exclude' | 'prefix' | 'tags'>;
+
+interface SourceFields {
+  source: SourceInput;
+  rootFields: string[];
+}
 
 /** A glob over names never sees a tag, and one over tags never sees a name. */
 function fieldMatcher(globs: string[], { prefix = '', tags = [] }: Selection): (field: string) => boolean {
@@ -27,8 +33,18 @@ export function fieldFilter(source: Selection): (field: string) => boolean {
   return (field) => isIncluded(field) && !isExcluded(field);
 }
 
-/** A warning for each glob that matches none of the source's root fields. */
-export function idleGlobs(source: SourceInput, fields: string[]): CompositionProblem[] {
+/** A warning for each glob that matches no root field. The sources that one entry of the config stands for count as one. */
+export function idleGlobs(sources: SourceFields[]): CompositionProblem[] {
+  const entries = new Map<string, SourceFields[]>();
+  for (const each of sources) addToGroup(entries, each.source.parent ?? each.source.name, each);
+  return [...entries].flatMap(([name, parts]) => {
+    const { source } = parts[0] as SourceFields;
+    const fields = parts.flatMap(({ rootFields }) => rootFields);
+    return idleGlobsOf(source, name, fields);
+  });
+}
+
+function idleGlobsOf(source: SourceInput, name: string, fields: string[]): CompositionProblem[] {
   const tags = [...new Set(source.tags?.flatMap(([, own]) => own))].map((tag) => `tag:${tag}`);
   function suggestField(glob: string): string {
     const asTag = `tag:${glob}`;
@@ -43,7 +59,7 @@ export function idleGlobs(source: SourceInput, fields: string[]): CompositionPro
       .map((glob) => ({
         severity: 'warning' as const,
         path: ['sources', source.name, key],
-        message: `"${glob}" in ${key} matches no operation of ${source.name}.${suggestField(glob)}`,
+        message: `"${glob}" in ${key} matches no operation of ${name}.${suggestField(glob)}`,
       })),
   );
 }

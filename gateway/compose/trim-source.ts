@@ -7,7 +7,7 @@ import {
   visit,
 } from 'graphql';
 import { addToGroup } from '../../core/add-to-group.js';
-import type { CompositionProblem, SourceInput } from './composition.js';
+import type { SourceInput } from './composition.js';
 import {
   createDraft,
   type Draft,
@@ -19,16 +19,18 @@ import {
   ROOT_TYPES,
   referencedTypes,
 } from './draft.js';
-import { fieldFilter, idleGlobs } from './select-fields.js';
+import { fieldFilter } from './select-fields.js';
 
 export interface TrimmedSource {
   draft: Draft;
   /** The source's own name for each root type, to `Query`, `Mutation` or `Subscription`. */
   roots: Map<string, string>;
+  /** The names of all its root fields, the excluded ones too. */
+  rootFields: string[];
 }
 
 /** Applies `include` and `exclude`, and drops the types that only the excluded fields needed. */
-export function trimSource(source: SourceInput, problems: CompositionProblem[]): TrimmedSource {
+export function trimSource(source: SourceInput): TrimmedSource {
   const parsed = source.sdl.trim() ? parseDefinitions(source.sdl) : [];
   const roots = findRoots(parsed);
   const isWanted = fieldFilter(source);
@@ -37,7 +39,6 @@ export function trimSource(source: SourceInput, problems: CompositionProblem[]):
       ? (node.fields ?? []).map(({ name }) => name.value)
       : [],
   );
-  problems.push(...idleGlobs(source, rootFields));
   const keeps = ({ name }: FieldDefinitionNode): boolean =>
     !['_service', '_entities'].includes(name.value) && isWanted(name.value);
 
@@ -55,6 +56,7 @@ export function trimSource(source: SourceInput, problems: CompositionProblem[]):
   const draft = createDraft(source, { definitions });
   return {
     roots,
+    rootFields,
     draft: source.federated ? draft : createDraft(source, { definitions: reachable(draft, roots).map(composable) }),
   };
 }

@@ -113,3 +113,19 @@ test('keeps deprecations, and an override from a subgraph that weft renames', as
   expect(await execute('{ v }')).toEqual({ data: { v: 'new' } });
   expect(weft.schema.getQueryType()?.getFields().old.deprecationReason).toBe('Use v.');
 });
+
+test('a glob is warned of once, and only when it matches nothing in any subgraph', async () => {
+  const { supergraphSdl } = composeServices(
+    ['users', 'orders', 'parts'].map((name) => ({
+      name,
+      url: 'http://127.0.0.1:1',
+      typeDefs: parse(`type Query { ${name}: Int }`),
+    })),
+  );
+  const source = { supergraph: './all.graphql', include: ['users', 'order*'], exclude: ['partz'] };
+  const cwd = folder({ 'weft.yaml': { sources: { shop: source } }, 'all.graphql': supergraphSdl });
+  const { problems } = JSON.parse((await cli(['check', '--json'], { cwd })).stdout);
+  expect(problems.filter(({ severity }) => severity === 'warning').map(({ message }) => message)).toEqual([
+    expect.stringMatching(/^"partz" in exclude matches no operation of shop\..*parts/),
+  ]);
+});
