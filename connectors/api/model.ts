@@ -126,5 +126,8 @@ export type Types = ReadonlyMap<string, NamedType>;
 /** The keyword of a schema whose value may be of any of the source's types. */
 export const HOLDS_ANY_TYPE = 'x-weft-holds-any-type';
 
+/** The format of a number that may also be "NaN", "Infinity" or "-Infinity", and its scalar as an input: `Float` takes none. */
+export const PROTO_FLOAT = { format: 'x-weft-proto-float', scalar: 'ProtoFloat' };
+
 /** The argument that holds a request's body. */
 export const BODY_ARGUMENT = 'input';

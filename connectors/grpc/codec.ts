@@ -13,6 +13,7 @@ import {
   OneofDescriptorProtoSchema,
 } from '@bufbuild/protobuf/wkt';
 import { type Definitions, lastNameOf, type ProtoField, SCALARS } from './definitions.js';
+import { spellRequest } from './spell-request.js';
 import { messageToJson } from './to-json.js';
 import { WELL_KNOWN_FILES } from './well-known.js';
 
@@ -96,9 +97,11 @@ export function createCodec({ messages, enums }: Definitions): Codec {
   const schemaOf = (type: string): DescMessage => registry.getMessage(type.slice(1)) as DescMessage;
 
   return {
-    // `JSON.stringify` writes a number past 2^53 as a string of its digits, which is how the mapping wants it.
-    encode: (type, value) =>
-      Buffer.from(toBinary(schemaOf(type), fromJsonString(schemaOf(type), JSON.stringify(value), { registry }))),
+    encode(type, value) {
+      const schema = schemaOf(type);
+      const message = fromJsonString(schema, spellRequest(schema, value, registry), { registry });
+      return Buffer.from(toBinary(schema, message));
+    },
     decode: (type, bytes, withholdsBytes = true) =>
       messageToJson(schemaOf(type), fromBinary(schemaOf(type), bytes), { registry, withholdsBytes }),
   };

@@ -11,6 +11,8 @@ export interface ProtoField {
   /** For a map, whose values are of `type`. */
   keyType?: string;
   oneof?: string;
+  /** What a proto2 field is declared to mean when it is unset, for its description. */
+  declaredDefault?: string;
   comment?: string;
 }
 
@@ -29,7 +31,7 @@ export interface ProtoMethod {
 export interface Definitions {
   /** By full name, with a leading dot. */
   messages: Record<string, { fields: ProtoField[]; comment?: string }>;
-  enums: Record<string, { values: [name: string, number: number][]; comment?: string }>;
+  enums: Record<string, { values: [name: string, number: number, comment?: string][]; comment?: string }>;
   methods: ProtoMethod[];
 }
 

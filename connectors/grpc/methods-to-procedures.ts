@@ -1,4 +1,5 @@
 import type { JsonObject } from '../../core/json.js';
+import { PROTO_FLOAT } from '../api/model.js';
 import { componentRef, type Procedure, type Procedures } from '../procedures/procedure.js';
 import { type Definitions, lastNameOf, type ProtoField, type ProtoMethod, SCALARS } from './definitions.js';
 import { scalarSchema, WELL_KNOWN } from './well-known.js';
@@ -18,8 +19,8 @@ export function methodsToProcedures({ messages, enums, methods }: Definitions): 
     const parts = type.split('.').slice(1);
     const outermost = parts.findIndex((_, index) => Object.hasOwn(messages, `.${parts.slice(0, index + 1).join('.')}`));
     let name = parts.slice(outermost).join('_');
-    if (name in schemas) name = parts.join('_');
-    while (name in schemas) name += '_';
+    if (name in schemas || name === PROTO_FLOAT.scalar) name = parts.join('_');
+    while (name in schemas || name === PROTO_FLOAT.scalar) name += '_';
     schemas[name] = {};
     names.set(type, name);
     return name;
@@ -27,21 +28,25 @@ export function methodsToProcedures({ messages, enums, methods }: Definitions): 
 
   function schemaOf(type: string): JsonObject {
     if (SCALARS.includes(type)) return scalarSchema(type);
-    const values = enums[type]?.values.map(([name]) => name);
-    return (
-      WELL_KNOWN.get(type) ??
-      (values
-        ? { type: 'string', enum: values, description: enums[type]?.comment }
-        : componentRef(names.get(type) ?? nameFor(type)))
-    );
+    const enumeration = enums[type];
+    if (enumeration) return enumSchema(enumeration);
+    return WELL_KNOWN.get(type) ?? componentRef(names.get(type) ?? nameFor(type));
   }
 
-  function propertyOf({ type, label, keyType, oneof, comment }: ProtoField, siblings: ProtoField[]): JsonObject {
+  function propertyOf(
+    { type, label, keyType, oneof, declaredDefault, comment }: ProtoField,
+    siblings: ProtoField[],
+  ): JsonObject {
     const one = schemaOf(type);
     const choices = siblings
       .filter((other) => oneof !== undefined && other.oneof === oneof)
       .map(({ jsonName }) => jsonName);
-    const notes = [comment, one.description, choices.length > 1 && `Only one of ${choices.join(', ')}.`];
+    const notes = [
+      comment,
+      declaredDefault && `Unset means ${declaredDefault}.`,
+      one.description,
+      choices.length > 1 && `Only one of ${choices.join(', ')}.`,
+    ];
     const description = notes.filter(Boolean).join(' ') || undefined;
     if (keyType) return { type: 'object', additionalProperties: one, description };
     return label === 'repeated' ? { type: 'array', items: one, description } : { ...one, description };
@@ -68,4 +73,11 @@ export function methodsToProcedures({ messages, enums, methods }: Definitions): 
     schemas[name] = { type: 'object', description: comment, properties };
   }
   return { all, schemas };
+}
+
+/** An enum is a string in the graph, so what is said of its values is said where it is used. */
+function enumSchema({ values, comment }: Definitions['enums'][string]): JsonObject {
+  const meanings = values.flatMap(([name, , meaning]) => (meaning ? `${name}: ${meaning.replace(/\s+/g, ' ')}` : []));
+  const description = [comment, ...meanings].filter(Boolean).join('\n') || undefined;
+  return { type: 'string', enum: values.map(([name]) => name), description };
 }

@@ -26,13 +26,19 @@ export function parseProto(text: string, into: Definitions, { withServices = tru
       label: field.repeated ? 'repeated' : isImplicit ? 'implicit' : 'explicit',
       keyType: field instanceof protobuf.MapField ? field.keyType : undefined,
       oneof: isOptional ? undefined : field.partOf?.name,
+      declaredDefault: spellDefault(options.default),
       comment: field.comment ?? undefined,
     };
   }
 
   function visit(node: protobuf.ReflectionObject): void {
     const comment = node.comment ?? undefined;
-    if (node instanceof protobuf.Enum) into.enums[node.fullName] = { values: Object.entries(node.values), comment };
+    if (node instanceof protobuf.Enum) {
+      into.enums[node.fullName] = {
+        values: Object.entries(node.values).map(([name, number]) => [name, number, node.comments[name] ?? undefined]),
+        comment,
+      };
+    }
     if (node instanceof protobuf.Type) {
       const fields = node.fieldsArray.filter(({ declaringField }) => !declaringField);
       into.messages[node.fullName] = { fields: fields.map(fieldOf), comment };
@@ -57,4 +63,10 @@ export function parseProto(text: string, into: Definitions, { withServices = tru
 
   visit(root);
   return [...imports, ...weakImports];
+}
+
+/** The parser has rounded an integer past 2^53, so that one is not repeated. */
+function spellDefault(value: unknown): string | undefined {
+  const isRounded = Number.isInteger(value) && !Number.isSafeInteger(value);
+  return value === undefined || isRounded ? undefined : String(value);
 }

@@ -9,7 +9,7 @@ import {
   file_google_protobuf_wrappers,
 } from '@bufbuild/protobuf/wkt';
 import type { JsonObject } from '../../core/json.js';
-import { HOLDS_ANY_TYPE } from '../api/model.js';
+import { HOLDS_ANY_TYPE, PROTO_FLOAT } from '../api/model.js';
 
 export const WELL_KNOWN_FILES: DescFile[] = [
   file_google_protobuf_any,
@@ -27,7 +27,7 @@ export function scalarSchema(scalar: string): JsonObject {
   if (scalar === 'bytes') return { type: 'string', format: 'byte' };
   if (scalar === 'string') return { type: 'string' };
   if (scalar === 'bool') return { type: 'boolean' };
-  if (scalar === 'double' || scalar === 'float') return { type: 'number' };
+  if (scalar === 'double' || scalar === 'float') return { type: 'number', format: PROTO_FLOAT.format };
   return scalar.endsWith('64') ? LONG : { type: 'integer' };
 }
 

@@ -1,5 +1,5 @@
 import type { Facts } from '../../core/facts.js';
-import type { ApiField, TypeRef, UnionType } from '../api/model.js';
+import { type ApiField, PROTO_FLOAT, type TypeRef, type UnionType } from '../api/model.js';
 import { containersOf, describeShape, foreignSpelling } from './describe-shape.js';
 import { claimName, claimNames, graphqlName, pascalCase } from './names.js';
 import type { ShapeOf } from './read-shapes.js';
@@ -153,6 +153,7 @@ export function createTypeBuilder(
     if (others.length > 0)
       return [first, ...others].every((type) => /^(integer|number)$/.test(type)) ? 'Float' : 'JSON';
     if (first === 'integer' && /^u?int64$/.test(format ?? '')) return 'BigInt';
+    if (place.isInput && format === PROTO_FLOAT.format) return PROTO_FLOAT.scalar;
     if (Object.hasOwn(SCALARS, first)) return SCALARS[first] as string;
     warn(`${place.hint}: "${first}" is no JSON Schema type, so the value is plain JSON.`);
     return 'JSON';

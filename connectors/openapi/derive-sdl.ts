@@ -4,10 +4,11 @@ import {
   GraphQLID,
   type GraphQLNamedType,
   type GraphQLObjectType,
+  GraphQLScalarType,
   printType,
 } from 'graphql';
 import type { JsonObject } from '../../core/json.js';
-import type { TypeRef } from '../api/model.js';
+import { PROTO_FLOAT, type TypeRef } from '../api/model.js';
 import type { FieldSpec, TypeSpec } from './build-types.js';
 
 export interface RootField extends FieldSpec {
@@ -25,7 +26,16 @@ const SCALARS: Record<string, JsonObject | true> = {
   BigInt: { type: 'integer', format: 'int64' },
   ID: { type: 'string', format: 'id' },
   JSON: true,
+  [PROTO_FLOAT.scalar]: { type: 'string', format: PROTO_FLOAT.format },
 };
+const ProtoFloat = new GraphQLScalarType({
+  name: PROTO_FLOAT.scalar,
+  description: 'A number, or "NaN", "Infinity" or "-Infinity".',
+});
+const SCALARS_BY_FORMAT = new Map([
+  ['id', GraphQLID],
+  [PROTO_FLOAT.format, ProtoFloat],
+]);
 const ignore = (): void => {};
 const silent: MeshOptions['logger'] = {
   log: ignore,
@@ -49,7 +59,7 @@ export async function deriveSdl(types: TypeSpec[], rootFields: RootField[]): Pro
     subgraphName: 'api',
     schema: toJsonSchema(types, roots),
     logger: silent,
-    getScalarForFormat: (format) => (format === 'id' ? GraphQLID : undefined),
+    getScalarForFormat: (format) => SCALARS_BY_FORMAT.get(format),
   });
   const derived = (name: string): GraphQLNamedType => (composer as unknown as Composer).getAnyTC(name).getType();
 
@@ -71,8 +81,12 @@ export async function deriveSdl(types: TypeSpec[], rootFields: RootField[]): Pro
     ...rootFields.flatMap(({ args }) => args),
     ...types.flatMap((type) => ('fields' in type ? type.fields : [])),
   ];
-  const scalars = ['BigInt', 'JSON'].filter((scalar) => fields.some(({ type }) => String(type) === scalar));
-  return [...named.map(({ type }) => printType(type)), ...scalars.map((name) => `scalar ${name}`)].join('\n\n');
+  // An API's own type may have the name of a scalar that it has no use for.
+  const isUsed = (scalar: string): boolean =>
+    fields.some(({ type }) => String(type) === scalar) && !types.some(({ name }) => name === scalar);
+  const scalars = ['BigInt', 'JSON'].filter(isUsed).map((name) => `scalar ${name}`);
+  if (isUsed(ProtoFloat.name)) scalars.push(printType(ProtoFloat));
+  return [...named.map(({ type }) => printType(type)), ...scalars].join('\n\n');
 }
 
 interface Composer {

@@ -23,7 +23,13 @@ export interface IntrospectRequest {
 
 const ALL = Number.POSITIVE_INFINITY;
 const WHOLE: Detail = { description: 1200, argumentDescription: 300, arguments: ALL, values: 300 };
-const DESCRIBED: Detail = { description: 100, argumentDescription: 0, arguments: 12, values: 20 };
+const DESCRIBED: Detail = {
+  description: 100,
+  argumentDescription: 0,
+  arguments: 12,
+  values: 20,
+  showsResultValues: true,
+};
 const BARE: Detail = { description: 0, argumentDescription: 0, arguments: 6, values: 8 };
 const LEAST: Detail = { description: 0, argumentDescription: 0, arguments: 0, values: 0 };
 const LEAST_SHARE = 60;

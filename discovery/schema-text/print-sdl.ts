@@ -32,6 +32,8 @@ export interface Detail {
   /** The most optional arguments of a field, and the most listed values of a scalar. */
   arguments: number;
   values: number;
+  /** Lists the values of a field's result even where its arguments are not described. */
+  showsResultValues?: boolean;
   interest?: Interest;
 }
 
@@ -80,7 +82,7 @@ function printField(field: Field, detail: Detail, about: string, deprecated: str
     notesOf(field, about, detail),
     canPage(field) ? 'takes @paginate' : '',
     hidden > 0 && detail.arguments > 0 ? `+${hidden} args` : '',
-    detail.argumentDescription ? valuesOf(field, detail) : '',
+    detail.argumentDescription || detail.showsResultValues ? valuesOf(field, detail) : '',
     remark,
   ];
   if (notes.length === 0 && !remark) return signature + trailing([about, ...ending]);

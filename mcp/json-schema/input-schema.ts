@@ -32,6 +32,7 @@ const UPLOAD: ObjectSchema = {
 const SCALARS: Record<string, JsonSchema> = {
   Int: { type: 'integer' },
   BigInt: { type: 'integer' },
+  ProtoFloat: { anyOf: [{ type: 'number' }, { type: 'string', enum: ['NaN', 'Infinity', '-Infinity'] }] },
   Long: { type: 'integer' },
   Float: { type: 'number' },
   Boolean: { type: 'boolean' },

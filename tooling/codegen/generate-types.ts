@@ -24,6 +24,7 @@ import type { JsonSchema } from '../../mcp/tool.js';
 
 const KNOWN_SCALARS: Record<string, string> = {
   BigInt: 'number | string',
+  ProtoFloat: "number | 'NaN' | 'Infinity' | '-Infinity'",
   Upload: '{ filename: string; contentType: string; base64: string }',
 };
 const BY_JSON_TYPE: Record<string, string> = {
