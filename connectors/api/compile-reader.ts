@@ -7,15 +7,24 @@ import type { BackendResponse, ErrorList, ResultError } from '../../core/result.
 import { explainWrite, markWrite, WRITE_SENTENCES, type WriteOutcome } from '../../core/write-outcome.js';
 import type { UpstreamResponse } from '../http/exchange.js';
 import type { Upstream } from '../http/upstream.js';
-import { BODY_WITHHELD, type Keys, namesKey, quoteWithoutKeys, tryParse, withoutKeys } from '../withhold.js';
+import {
+  BODY_WITHHELD,
+  detailsWithoutKeys,
+  type Keys,
+  namesKey,
+  quoteWithoutKeys,
+  tryParse,
+  withoutKeys,
+} from '../withhold.js';
 import { compileSelection, type Selecting, selectAt, withoutWithheld } from './compile-selection.js';
 import { onlyDeclared } from './declared-keys.js';
 import { type Decoded, decodeAnswer } from './decode-answer.js';
-import { describeFault } from './describe-fault.js';
+import { describeFault, type Quoting } from './describe-fault.js';
 import { fileTypeOf } from './file-type.js';
-import { compileFaultFinder } from './find-fault.js';
+import { compileFaultFinder, type Fault } from './find-fault.js';
 import { essenceOf } from './media-type.js';
 import type { Endpoint, Types } from './model.js';
+import { isAcknowledgement, outcomeOfFault } from './read-notice.js';
 import type { ShowHeaders } from './show-headers.js';
 import { createKeyFinder, createQuotedKeyFinder, type FindKeys, nameOf } from './withheld-keys.js';
 
@@ -94,48 +103,58 @@ export function compileReader(field: ReadField, { source, upstream, types, findA
     }));
   }
 
-  /** A stream reports a failure on the way as one more record. */
+  function quotingFor(status: number, context: CallContext): Quoting {
+    return {
+      status,
+      withheld: findQuotedKeys(withheldOf(context)),
+      redact: (text) => upstream.redact(text, context),
+      remedy: 'undeclared: true on the source makes them readable',
+    };
+  }
+
+  /** A stream reports a failure on the way as one more record. Gives the places of those. */
   function reportErrorItems(
     items: unknown[],
     status: number,
     to: Omit<Reading, 'responses'> & { isInData: boolean },
-  ): void {
+  ): Set<unknown> {
     const { context, errors } = to;
-    const quoting = {
-      status,
-      withheld: findQuotedKeys(withheldOf(context)),
-      redact: (text: string) => upstream.redact(text, context),
-    };
+    const reported = new Set<unknown>();
     for (const [index, item] of items.entries()) {
       const fault = isJsonObject(item) && !errors.isFull ? findItemFault(item) : undefined;
       if (fault?.kind !== 'error' || fault.isPartial) continue;
       const error = {
-        message: `${source} ${describeFault(fault, quoting)}`,
+        message: `${source} ${describeFault(fault, quotingFor(status, context))}`,
         path: to.isInData ? [key, index] : [key],
         extensions: { source },
       };
       errors.add(explain(error, 'may have happened'));
+      reported.add(index);
     }
+    return reported;
   }
 
-  function selectValue(value: unknown, { status }: UpstreamResponse, { context, errors }: Reading): unknown {
-    const withheld = withheldOf(context);
-    const fault = findFault(value);
+  function selectValue(
+    value: unknown,
+    fault: Fault | undefined,
+    status: number,
+    { context, errors }: Reading,
+  ): unknown {
+    const describe = (what: Fault | string): string => `${source} ${describeFault(what, quotingFor(status, context))}`;
     if (fault) {
-      const redact = (text: string): string => upstream.redact(text, context);
-      const message = `${source} ${describeFault(fault, { status, withheld: findQuotedKeys(withheld), redact })}`;
-      const maySayNo = fault.kind === 'error' || fault.said !== undefined;
-      errors.add(
-        explain({ message, path: [key], extensions: { source } }, maySayNo ? 'may have happened' : 'happened'),
-      );
+      errors.add(explain({ message: describe(fault), path: [key], extensions: { source } }, outcomeOfFault(fault)));
       if (fault.kind !== 'error' || !fault.isPartial) return null;
     }
-    if (!fault && Array.isArray(value)) reportErrorItems(value, status, { context, errors, isInData: true });
+    const errorItems = Array.isArray(value)
+      ? reportErrorItems(value, status, { context, errors, isInData: true })
+      : undefined;
+    const withheld = withheldOf(context);
     const state: Selecting = { mismatches: [], omitted: 0, meter: new Meter(context.memory), withheld };
     const selected = selectAt(key, select, value, state);
     state.meter.flush();
-    for (const { message, path } of state.mismatches) {
-      errors.add(explain({ message: `${source} ${message}`, path, extensions: { source } }, 'happened'));
+    for (const { fault: mismatch, path } of state.mismatches) {
+      if (path.length === 2 && errorItems?.has(path[1])) continue;
+      errors.add(explain({ message: describe(mismatch), path, extensions: { source } }, 'happened'));
     }
     errors.omit(state.omitted);
     return selected;
@@ -189,14 +208,20 @@ export function compileReader(field: ReadField, { source, upstream, types, findA
       entry.body = form === 'file' ? body : redacted(body, context);
       context.memory.hold(weightOf(entry.body));
     }
+    const fault = isMisfit ? undefined : findFault(value);
+    const isOnlyWords = isWrite && fault !== undefined && isAcknowledgement(value, fault);
+    if (isOnlyWords) {
+      entry.body = redacted(detailsWithoutKeys(value, findQuotedKeys(withheldOf(context))), context);
+      context.memory.hold(weightOf(entry.body));
+    }
     const isOnlyStatus = response.body.length === 0 && (isWrite || operation.method === 'HEAD');
-    if (entry.headers || entry.file || cut || isOnlyStatus) responses.push(entry);
+    if (entry.headers || entry.file || cut || isOnlyStatus || isOnlyWords) responses.push(entry);
 
-    if (isMisfit) return null;
+    if (isMisfit || isOnlyWords) return null;
     if (value === null && answer.headers) {
       return documentedHeaders(answer.headers, response, (text) => upstream.redact(text, context));
     }
-    return selectValue(value, response, reading);
+    return selectValue(value, fault, response.status, reading);
   }
 
   return {

@@ -5,13 +5,15 @@ import type { Meter } from '../../core/memory.js';
 import { MOST_ERRORS } from '../../core/result.js';
 import { withoutKeys } from '../withhold.js';
 import { collectFields, subselections } from './collect-fields.js';
+import type { Fault } from './find-fault.js';
 import type { ApiField, ObjectType, TypeRef, Types, UnionType } from './model.js';
 import { compileMemberPicker } from './pick-member.js';
 import { createKeyFinder, unionsWith } from './withheld-keys.js';
 
 /** A place where the answer has another shape than its type. The path grows as the stack unwinds. */
 export interface Mismatch {
-  message: string;
+  /** In words, or as the keys of an object that has none of its type's. */
+  fault: string | Fault;
   path: (string | number)[];
 }
 
@@ -36,7 +38,7 @@ export function compileSelection(type: TypeRef, selections: SelectionNode[], typ
   let select: SelectObject | undefined;
   return (value, state) => {
     if (!isJsonObject(value)) return mismatch(value, 'an object', state);
-    select ??= 'members' in named ? selectMember(named, selections, types) : selectFields(named, selections, types);
+    select ??= 'members' in named ? selectMember(named, selections, types) : selectKnown(named, selections, types);
     return select(value, state);
   };
 }
@@ -73,6 +75,18 @@ export function withoutWithheld(select: Select, held: () => string[], types: Typ
   return (value, state) => {
     const keys = findKeys(state.withheld);
     return select(keys.size > 0 ? withoutKeys(value, keys) : value, state);
+  };
+}
+
+/** Selecting from an object that shares no key with its type would give only nulls. */
+function selectKnown(type: ObjectType, selections: SelectionNode[], types: Types): SelectObject {
+  const select = selectFields(type, selections, types);
+  const declared = new Set(type.fields.map(({ key }) => key));
+  if (declared.has(undefined)) return select;
+  return (value, state) => {
+    for (const key in value) if (declared.has(key)) return select(value, state);
+    const keys = Object.keys(value);
+    return keys.length === 0 ? select(value, state) : report({ kind: 'other object', keys }, state);
   };
 }
 
@@ -119,14 +133,19 @@ function compileRead({ key }: ApiField, type: ObjectType): (value: JsonObject) =
 
 function selectMember(union: UnionType, selections: SelectionNode[], types: Types): SelectObject {
   const pick = compileMemberPicker(union, types);
-  const names = [...union.members.map(({ name }) => name), union.other];
-  const selects = new Map(names.map((name) => [name, compileSelection(name, selections, types)]));
+  const selects = new Map<string, SelectObject>();
+  // A member that its tag has picked is of that type, even if the tag is all that it has.
+  function selectorFor(member: string): SelectObject {
+    const select = selects.get(member) ?? selectFields(types.get(member) as ObjectType, selections, types);
+    selects.set(member, select);
+    return select;
+  }
   const asked = [...fieldsOf(union.other, selections, types).values()];
   const showsOther = asked.some(([node]) => node.name.value !== '__typename');
   const message = `sent a ${union.name} of a kind that its document does not describe. To read it, select "... on ${union.other} { json }".`;
   return (value, state) => {
     const member = pick(value);
-    if (member !== union.other || showsOther) return selects.get(member)?.(value, state);
+    if (member !== union.other || showsOther) return selectorFor(member)(value, state);
     return report(message, state);
   };
 }
@@ -141,8 +160,8 @@ function kindOf(value: unknown): string {
   return typeof value === 'object' ? 'a number' : `a ${typeof value}`;
 }
 
-function report(message: string, state: Selecting): null {
-  if (state.mismatches.length < MOST_ERRORS) state.mismatches.push({ message, path: [] });
+function report(fault: Mismatch['fault'], state: Selecting): null {
+  if (state.mismatches.length < MOST_ERRORS) state.mismatches.push({ fault, path: [] });
   else state.omitted++;
   return null;
 }

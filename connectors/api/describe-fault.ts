@@ -12,10 +12,13 @@ export interface Quoting {
   /** The properties that the caller may not see. */
   withheld: Keys;
   redact(text: string): string;
+  /** How the source can be made to show properties that it does not declare. */
+  remedy: string;
 }
 
 /** What is wrong with an answer, to follow the source's name. */
-export function describeFault(fault: Fault, { status, withheld, redact }: Quoting): string {
+export function describeFault(fault: Fault | string, { status, withheld, redact, remedy }: Quoting): string {
+  if (typeof fault === 'string') return fault;
   const quote = (said: JsonObject): string =>
     clip(redact(stringifyJson(detailsWithoutKeys(said, withheld))), LONGEST_REASON);
   if (fault.kind === 'error') return `answered ${status} with an error: ${quote(fault.reason)}`;
@@ -26,7 +29,7 @@ export function describeFault(fault: Fault, { status, withheld, redact }: Quotin
   const sentences = [
     fault.kind === 'not a list'
       ? 'sent an object where a list is declared.'
-      : 'sent an object with none of the declared properties (undeclared: true on the source makes them readable).',
+      : `sent an object with none of the declared properties (${remedy}).`,
     shown.length > 0 && `Its keys: ${shown.join(', ')}.`,
     fault.said && `It says: ${quote(fault.said)}`,
   ];

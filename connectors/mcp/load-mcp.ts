@@ -32,7 +32,12 @@ export async function loadMcp(loader: SourceLoader<McpConfig>): Promise<LoadedSc
     const tools = parseJson(list) as unknown[];
     const { skipped, ...procedures } = toolsToProcedures(tools, await readSamples(loader, tools));
     const call = createToolCaller(source, connection, tools);
-    const loaded = await createProcedureSource(loader, procedures, { method: 'CALL', destination, call });
+    const loaded = await createProcedureSource(loader, procedures, {
+      method: 'CALL',
+      destination,
+      call,
+      redact: connection.redact,
+    });
     const ping = (context: CallContext): Promise<unknown> => listTools(source, connection, context);
     return { ...loaded, skipped: [...skipped, ...loaded.skipped], ownTools: list, ping, close: connection.close };
   } catch (error) {

@@ -1,6 +1,8 @@
 import { clip } from '../../core/brief.js';
+import type { CallContext } from '../../core/call-context.js';
 import type { Facts } from '../../core/facts.js';
 import { type JsonObject, stringifyJson } from '../../core/json.js';
+import { weightOf } from '../../core/json-weight.js';
 import { Meter, temporaryAccount } from '../../core/memory.js';
 import type { ResultError } from '../../core/result.js';
 import { sha256 } from '../../core/sha256.js';
@@ -10,24 +12,30 @@ import type { RunField, SelectedRoot } from '../api/compile-field.js';
 import { compileRequests } from '../api/compile-requests.js';
 import { compileSelection, type Selecting, selectAt, withoutWithheld } from '../api/compile-selection.js';
 import { compileEntries } from '../api/compile-value.js';
+import { describeFault } from '../api/describe-fault.js';
+import { compileFaultFinder, type Fault } from '../api/find-fault.js';
 import type { Endpoint } from '../api/model.js';
+import { isAcknowledgement, outcomeOfFault, soundsLikeFailure } from '../api/read-notice.js';
 import { Unsendable } from '../api/serialize.js';
 import { toWire, type Wiring } from '../api/to-wire.js';
 import { createKeyFinder, createQuotedKeyFinder, nameOf } from '../api/withheld-keys.js';
 import { toResultError, writeOutcomeOf } from '../guard/upstream-error.js';
 import type { ReadsConfig } from '../reads.js';
 import type { LoadedSchema, SourceLoader } from '../source.js';
-import { BODY_WITHHELD, quoteWithoutKeys } from '../withhold.js';
+import { BODY_WITHHELD, quoteWithoutKeys, tryParse } from '../withhold.js';
 import { deriveModel } from './derive-model.js';
 import type { CallProcedure, Procedure, ProcedureAnswer, Procedures } from './procedure.js';
 
 const LONGEST_QUOTE = 600;
+const REMEDY = 'a file under samples gives the field another type';
 
 export interface ProcedureBackend {
   /** What reports show in the place of an HTTP method. */
   method: string;
   destination: string;
   call: CallProcedure;
+  /** Takes its secrets out of its words. Default: those of the source's HTTP settings. */
+  redact?(text: string, context: CallContext): string;
 }
 
 /** A source with one root field for each procedure. */
@@ -58,15 +66,26 @@ export async function createProcedureSource(
     const select = holds ? withoutWithheld(selectAll, () => holds, types) : selectAll;
     const findOwnKeys = createKeyFinder(types, () => holds ?? [nameOf(type)]);
     const findQuotedKeys = createQuotedKeyFinder(findAnyKeys, findOwnKeys);
+    const findFault = compileFaultFinder(endpoint.answer, types);
+    const isWrite = root === 'Mutation';
     const explain = (error: ResultError, write: WriteOutcome): ResultError =>
-      root === 'Mutation' ? explainWrite(error, write) : error;
+      isWrite ? explainWrite(error, write) : error;
 
     return async (variables, { context, errors, responses }) => {
       const transient = { ...context, memory: temporaryAccount(context.memory) };
       const withheld = context.withheld?.bySource.get(source);
       const quote = (text: string): string => quoteWithoutKeys(text, findQuotedKeys(withheld));
-      const report = (message: string, path: ResultError['path']): void =>
-        errors.add(explain({ message: `${source} ${message}`, path, extensions: { source } }, 'happened'));
+      const redact = (text: string): string => (backend.redact ?? loader.upstream.redact)(text, context);
+      function report(fault: Fault | string, path: ResultError['path'], write: WriteOutcome = 'happened'): null {
+        const words = describeFault(fault, { status: 200, withheld: findQuotedKeys(withheld), redact, remedy: REMEDY });
+        errors.add(explain({ message: `${source} ${words}`, path, extensions: { source } }, write));
+        return null;
+      }
+      function acknowledge(body: unknown): null {
+        context.memory.hold(weightOf(body));
+        responses.push({ path: [key], status: 200, body });
+        return null;
+      }
       let answer: ProcedureAnswer | undefined;
       try {
         const args = wireArguments(endpoint, readArguments(variables), {
@@ -84,15 +103,24 @@ export async function createProcedureSource(
           responses.push({ path: [key], status: 200, ...(isWithheld ? { body: BODY_WITHHELD } : aside) });
         }
         if (typeof answer.value === 'string' && types.has(nameOf(type))) {
-          const text = hasGuardedFields ? BODY_WITHHELD : loader.upstream.redact(quote(answer.value), context);
-          report(`answered with text in the place of ${nameOf(type)}: ${clip(text, LONGEST_QUOTE)}`, [key]);
-          return null;
+          const text = hasGuardedFields ? BODY_WITHHELD : redact(quote(answer.value));
+          if (isWrite && !soundsLikeFailure(answer.value)) return acknowledge(text);
+          const words = `answered with text in the place of ${nameOf(type)}: ${clip(text, LONGEST_QUOTE)}`;
+          return report(words, [key], 'may have happened');
         }
-        const state: Selecting = { mismatches: [], omitted: 0, meter: new Meter(context.memory), withheld };
         const wantsList = typeof type !== 'string' && !Array.isArray(answer.value);
-        const selected = selectAt(key, select, (wantsList && answer.asList) || answer.value, state);
+        const value = (wantsList && answer.asList) || answer.value;
+        const fault = findFault(value);
+        if (fault && isWrite && isAcknowledgement(answer.value, fault)) {
+          const words = redact(quote(stringifyJson(answer.value)));
+          return acknowledge(tryParse(words) ?? words);
+        }
+        if (fault) report(fault, [key], outcomeOfFault(fault));
+        if (fault && !(fault.kind === 'error' && fault.isPartial)) return null;
+        const state: Selecting = { mismatches: [], omitted: 0, meter: new Meter(context.memory), withheld };
+        const selected = selectAt(key, select, value, state);
         state.meter.flush();
-        for (const { message, path } of state.mismatches) report(message, path);
+        for (const mismatch of state.mismatches) report(mismatch.fault, mismatch.path);
         errors.omit(state.omitted);
         return selected;
       } catch (error) {

@@ -57,3 +57,65 @@ test('undeclared properties are read and sent only when the source asks for it',
   const closed = await servePaths(paths);
   expect((await closed.execute(query)).errors[0].message).toContain('additionalProperties');
 });
+
+test('a nested object or an item that shares no key with its type names its keys, at its place', async () => {
+  const schemas = { User: object({ name: string, salary: integer }) };
+  const team = object({ lead: ref('User'), members: list(ref('User')) });
+  const paths = {
+    '/team': { get: operation({ operationId: 'team' }, team) },
+    '/users': { get: operation({ operationId: 'users' }, list(ref('User'))) },
+  };
+  const members = [{ name: 'Ada' }, { login: 'private' }, {}, { error: 'gone' }];
+  const reply = ({ path }) => ({ body: path === '/users' ? members : { lead: { user: {}, id: 1 }, members } });
+  const { execute } = await servePaths(paths, reply, { schemas });
+  const read = [{ name: 'Ada' }, null, { name: null }, null];
+  expect(await execute('{ team { boss: lead { name } } }')).toMatchObject({
+    data: { team: { boss: null } },
+    errors: [{ path: ['team', 'boss'], message: expect.stringMatching(/undeclared: true.*Its keys: user, id\.$/) }],
+  });
+  expect(await execute('{ team { members { name } } }')).toMatchObject({
+    data: { team: { members: read } },
+    errors: [
+      { path: ['team', 'members', 1], message: expect.stringMatching(/Its keys: login\.$/) },
+      { path: ['team', 'members', 3], message: expect.stringMatching(/Its keys: error\.$/) },
+    ],
+  });
+  const { data, errors } = await execute('{ users { name } }');
+  expect([data.users, errors.map(({ message }) => message).sort()]).toEqual([
+    read,
+    [expect.stringContaining('gone'), expect.stringContaining('Its keys: login.')],
+  ]);
+});
+
+test('a write that answers only with words is a success with those words, unless they tell of a failure', async () => {
+  let answer: unknown;
+  const documented = { responses: { 200: content(A), 404: content(object({ message: string })) } };
+  const paths = {
+    '/a': { delete: operation({ operationId: 'plain' }, A) },
+    '/b': { delete: operation({ operationId: 'documented', ...documented }) },
+    '/c': { delete: operation({ operationId: 'several' }, list(A)) },
+  };
+  const { execute } = await servePaths(paths, () => ({ body: answer }), { source: { query: { key: 'secret-4711' } } });
+  const write = (field, sent) => {
+    answer = sent;
+    return execute(`mutation { op: ${field} { a } }`);
+  };
+  for (const field of ['plain', 'documented', 'several']) {
+    for (const body of [{ message: 'Deleted' }, { success: true }, { status: 200, message: 'Gelöscht' }]) {
+      expect(await write(field, body)).toEqual({
+        data: { op: null },
+        responses: [{ path: ['op'], status: 200, body }],
+      });
+    }
+    for (const body of [{ message: 'Not deleted' }, { success: false }, { code: 403, message: 'Nein' }]) {
+      expect((await write(field, body)).errors).toMatchObject([{ extensions: { write: 'may have happened' } }]);
+    }
+  }
+  expect((await write('documented', { message: 'Slow down' })).errors[0].message).toContain('Slow down');
+  expect((await write('plain', { message: 'Deleted by secret-4711' })).responses[0].body).toEqual({
+    message: 'Deleted by [redacted]',
+  });
+  expect((await write('plain', { message: 'Deleted', id: 7 })).errors).toMatchObject([
+    { message: expect.stringMatching(/message, id.*Deleted/), extensions: { write: 'happened' } },
+  ]);
+});
