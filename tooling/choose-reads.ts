@@ -39,6 +39,8 @@ export interface CandidateRead {
   query: string;
   /** Whether it has made-up arguments, which the backend may rightly refuse. */
   isGuess: boolean;
+  /** The optional arguments that it leaves out, and the fields of those that are objects. */
+  omitted: string[];
   /** Whether the source says that it needs credentials. */
   isGuarded?: boolean;
 }
@@ -60,10 +62,16 @@ export function chooseReads(source: SourceSummary, schema: GraphQLSchema, access
     const faults = [!isGuarded, required.length > 0, words.some((word) => LAST_RESORTS.has(word)), !isTyped];
     const cost = [...faults.map(Number), required.map(madeUp).join().length, path.length];
     const query = `{ ${ownField}${argumentsOf(field)} ${isTyped ? '{ __typename }' : ''} }`;
-    return [{ cost, read: { field: coordinate, ownField, query, isGuess: required.length > 0, isGuarded } }];
+    const omitted = field.args.filter((argument) => !isRequiredArgument(argument)).flatMap(namesIn);
+    return [{ cost, read: { field: coordinate, ownField, query, isGuess: required.length > 0, omitted, isGuarded } }];
   });
   const compare = (a: number[], b: number[]): number => a.map((value, at) => value - (b[at] ?? 0)).find(Boolean) ?? 0;
   return candidates.sort((a, b) => compare(a.cost, b.cost)).map(({ read }) => read);
+}
+
+function namesIn(argument: GraphQLArgument): string[] {
+  const type = getNamedType(argument.type);
+  return [argument.name, ...(isInputObjectType(type) ? Object.keys(type.getFields()) : [])];
 }
 
 function argumentsOf({ args }: GraphQLField<unknown, unknown>): string {

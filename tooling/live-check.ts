@@ -15,6 +15,7 @@ import type { Problem } from '../core/problem.js';
 import type { ResultError } from '../core/result.js';
 import type { Snapshot } from '../server/runtime/snapshot.js';
 import { type CandidateRead, chooseReads } from './choose-reads.js';
+import { wantsArguments } from './wants-arguments.js';
 
 const MOST_TRIES = 3;
 const LONGEST_MS = 60_000;
@@ -27,6 +28,7 @@ const TYPENAME: CandidateRead = {
   ownField: '__typename',
   query: '{ __typename }',
   isGuess: false,
+  omitted: [],
 };
 
 /** How one source answered a read. */
@@ -113,7 +115,9 @@ async function tryRead(source: Source, candidate: CandidateRead, caller: Caller)
   if (!error) return read;
   // No argument explains a page in the place of data.
   const isGuess = candidate.isGuess && !body.trimStart().startsWith('<');
-  return { ...read, ...judge(error, { status: read.status, isGuess }, source, caller) };
+  const { status } = read;
+  const lacksArguments = wantsArguments(error, { omitted: candidate.omitted, status, body: answer?.text() ?? '' });
+  return { ...read, ...judge(error, { status, isGuess, lacksArguments }, source, caller) };
 }
 
 /** A context for one try, and what it saw of the backend. */
@@ -145,7 +149,7 @@ function watch(
 
 function judge(
   error: ResultError,
-  { status, isGuess }: { status: number | undefined; isGuess: boolean },
+  { status, isGuess, lacksArguments }: { status: number | undefined; isGuess: boolean; lacksArguments?: boolean },
   { config, access }: Source,
   caller: Caller,
 ): Pick<LiveRead, 'outcome' | 'reason'> {
@@ -173,6 +177,8 @@ function judge(
   const mayBeTheGuess = isGuess && isAboutArguments;
   if (mayBeTheGuess)
     return { outcome: 'unproven', reason: `Its reads all need arguments, and made-up ones gave: ${said}` };
+  if (lacksArguments)
+    return { outcome: 'unproven', reason: `A read was sent none of its optional arguments, and gave: ${said}` };
   return { outcome: 'failed', reason: status === 404 ? `${said} Check the base path of its url.` : said };
 }
 
