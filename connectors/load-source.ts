@@ -104,6 +104,7 @@ export async function loadSource(name: string, root: Config, options: LoadOption
     read: (location) => (isHttpUrl(location) ? fetched.get(location, () => download(location)) : readFile(location)),
     fetchSchema: (key, ask) => fetched.get(key, () => ask(loadContext())),
     schemaMayHaveChanged: fetched.suspect,
+    owner: options.store,
     log: (line) => options.logger?.info({ source: name, line }, 'backend output'),
   };
   try {

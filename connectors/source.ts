@@ -99,6 +99,8 @@ export interface SourceLoader<Config = SourceConfig> {
   fetchSchema(key: string, ask: (context: CallContext) => Promise<string>): Promise<string>;
   /** Has those schemas asked for again now, and the graph reloaded if one differs. */
   schemaMayHaveChanged(): void;
+  /** One object for all loads of one running weft, which tells a reload from another weft in the process. */
+  owner?: object;
   /** For what a backend prints. It must hold no secret. */
   log(line: string): void;
 }

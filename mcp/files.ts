@@ -14,6 +14,8 @@ export interface ResultFile {
   index: number;
   path: ResultPath;
   base64: string;
+  /** Where the field's value repeats a file that came beside it, as an MCP tool's structured content does. */
+  copies: ResultPath[];
   /** Absent past the bounds. */
   attachment?: Attachment;
 }
@@ -29,9 +31,18 @@ export function filesIn(result: WithResponses): ResultFile[] {
     if (!file || typeof base64 !== 'string' || base64 === '') continue;
     const fits = file.bytes <= bytesLeft && files.filter(({ attachment }) => attachment).length < MOST_ATTACHMENTS;
     if (fits) bytesLeft -= file.bytes;
-    files.push({ index, path, base64, attachment: fits ? attachmentOf(file.mimeType, base64) : undefined });
+    const fieldPath = ['data', ...field];
+    const copies = body === undefined ? [] : placesOf(base64, valueAtPath(result, fieldPath), fieldPath);
+    files.push({ index, path, base64, copies, attachment: fits ? attachmentOf(file.mimeType, base64) : undefined });
   }
   return files;
+}
+
+function placesOf(text: string, value: unknown, path: ResultPath): ResultPath[] {
+  if (value === text) return [path];
+  if (Array.isArray(value)) return value.flatMap((item, index) => placesOf(text, item, [...path, index]));
+  if (!isJsonObject(value)) return [];
+  return Object.entries(value).flatMap(([key, member]) => placesOf(text, member, [...path, key]));
 }
 
 function attachmentOf(mimeType: string, data: string): Attachment {
@@ -44,9 +55,9 @@ function attachmentOf(mimeType: string, data: string): Attachment {
 /** A copy of the result in which these files are null, and their entries say why. A part of base64 is of no use. */
 export function withoutBase64<Result extends WithResponses>(result: Result, files: ResultFile[]): Result {
   let copy: unknown = result;
-  for (const { index, path, attachment } of files) {
+  for (const { index, path, copies, attachment } of files) {
     const file = result.responses?.[index]?.file;
-    copy = withValueAt(copy, path, null);
+    for (const place of [path, ...copies]) copy = withValueAt(copy, place, null);
     copy = withValueAt(copy, ['responses', index, 'file'], { ...file, note: attachment ? ATTACHED : NOT_ATTACHED });
   }
   return copy as Result;

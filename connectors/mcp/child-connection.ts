@@ -11,6 +11,7 @@ import type { SourceLoader } from '../source.js';
 import { type ChildListener, ChildServer, type Reply } from './child-server.js';
 import type { Program } from './keys.js';
 import { type Connection, passProgress } from './protocol.js';
+import { withHandover } from './with-handover.js';
 
 const RETRY_MS = 50;
 const LONGEST_REASON = 800;
@@ -20,7 +21,8 @@ const NO_SECRET = /^(true|false|production|development|\.{0,2}\/.*)$/;
 // A reload makes its source before the old one closes, and so finds the program still running.
 const servers = new Map<string, ChildServer>();
 
-export function connectToChild({ name: source, config, guard, log }: SourceLoader, program: Program): Connection {
+export function connectToChild(loader: SourceLoader, program: Program): Connection {
+  const { name: source, config, guard, log } = loader;
   const key = sha256(JSON.stringify([source, program]));
   const server = servers.get(key) ?? new ChildServer(program);
   servers.set(key, server);
@@ -36,7 +38,7 @@ export function connectToChild({ name: source, config, guard, log }: SourceLoade
   };
   server.listeners.push(listener);
 
-  return {
+  const connection: Connection = {
     async request(request, context) {
       const outcome = await guard.call<Reply>(
         {
@@ -78,4 +80,5 @@ export function connectToChild({ name: source, config, guard, log }: SourceLoade
       await server.close();
     },
   };
+  return withHandover(connection, server, loader);
 }

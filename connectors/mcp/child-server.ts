@@ -5,6 +5,7 @@ import { LimitError } from '../../core/limit-error.js';
 import { openMemoryAccount } from '../../core/memory.js';
 import { type Attempt, CallFailure } from '../guard/attempt.js';
 import type { Program } from './keys.js';
+import { outlineOf } from './outline-json.js';
 import {
   cancellationOf,
   HANDSHAKE_MS,
@@ -21,6 +22,7 @@ import {
   STATELESS_VERSION,
 } from './protocol.js';
 import { splitLines } from './split-lines.js';
+import { splitMessages } from './split-messages.js';
 import { type RunningProgram, startProgram } from './start-program.js';
 
 const FIRST_PAUSE_MS = 200;
@@ -46,6 +48,8 @@ export interface ChildListener {
 export class ChildServer {
   /** One for each loaded source that uses it. The newest one's settings hold. */
   readonly listeners: ChildListener[] = [];
+  /** Whether the last start found nothing to run. */
+  hasNoProgram = false;
   readonly #program: Program;
   readonly #pending = new Map<unknown, Pending>();
   #running?: RunningProgram;
@@ -86,9 +90,14 @@ export class ChildServer {
     };
   }
 
+  /** The next call starts it again. */
+  async stop(): Promise<void> {
+    await this.#running?.stop();
+  }
+
   async close(): Promise<void> {
     this.#isClosed = true;
-    await this.#running?.stop();
+    await this.stop();
   }
 
   async #start(): Promise<string> {
@@ -131,17 +140,18 @@ export class ChildServer {
     const startedAt = performance.now();
     let lastWords = '';
     this.#running = running;
+    this.hasNoProgram = running.child.pid === undefined;
 
-    const readOutput = splitLines(
-      (line) => this.#receive(line),
-      (bytes) => {
-        if (bytes <= (this.listeners.at(-1)?.maxBytes ?? 0)) return;
-        // Nothing shows whose answer it is, or where it will end.
+    const readOutput = splitMessages({
+      maxBytes: () => this.listeners.at(-1)?.maxBytes ?? 0,
+      onLine: (line) => this.#receive(line),
+      onOversized: (outline) => this.#refuse(outline, new CallFailure('too-large', { sent: true })),
+      onEndless: () => {
         stdout.off('data', readOutput);
         this.#failAll(new CallFailure('too-large', { sent: true }));
         void running.stop();
       },
-    );
+    });
     const readErrors = splitLines(
       (line) => {
         if (line.trim() === '') return;
@@ -205,6 +215,18 @@ export class ChildServer {
     if (reply) this.#write(reply);
   }
 
+  /** A message that cannot be held costs only the call that it answers, since all callers share the program. */
+  #refuse(outline: JsonObject, failure: CallFailure): void {
+    if (isResponse(outline)) {
+      this.#pending.get(outline.id)?.settle(failure);
+      this.#pending.delete(outline.id);
+      return;
+    }
+    this.listeners.at(-1)?.log('(a line of its output was too long to read)');
+    const reply = replyTo(outline);
+    if (reply) this.#write(reply);
+  }
+
   /** Whose line it is shows only once it is parsed, so until then it is charged to no call in particular. */
   #parse(line: string, bytes: number): JsonObject | undefined {
     const memory = openMemoryAccount();
@@ -213,7 +235,8 @@ export class ChildServer {
       const message = parseJson(line);
       return isJsonObject(message) ? message : undefined;
     } catch (error) {
-      if (error instanceof LimitError) this.#failAll(new CallFailure('limit', { sent: true }, error.message));
+      if (error instanceof LimitError)
+        this.#refuse(outlineOf(line), new CallFailure('limit', { sent: true }, error.message));
       else if (line.trim() !== '') this.listeners.at(-1)?.log(line.slice(0, LONGEST_LOG_LINE));
       return undefined;
     } finally {

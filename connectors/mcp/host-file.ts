@@ -21,23 +21,22 @@ export function readHostFile(text: string, location: string): DetectedSources | 
     : (file.mcpServers ?? file.servers ?? (file.mcp as JsonObject | undefined)?.servers);
   if (!isJsonObject(servers)) return undefined;
   const found: DetectedSources = { sources: [], warnings: [] };
+  const workspace = workspaceOf(location);
   for (const [name, entry] of Object.entries(servers)) {
-    const settings = withVariables(entry, workspaceOf(location)) as JsonObject;
-    const source = isJsonObject(entry) ? sourceOf(settings) : 'it is no map';
+    const settings = withVariables(entry, workspace) as JsonObject;
+    const source = isJsonObject(entry) ? sourceOf(settings, workspace) : 'it is no map';
     if (typeof source === 'string') {
       found.warnings.push(`${JSON.stringify(name)} is left out: ${source}.`);
       continue;
     }
     found.sources.push([name, { ...source, ...filtersOf(settings) }]);
-    if (settings.envFile)
-      found.warnings.push(`The envFile of ${JSON.stringify(name)} is not read. Name its variables in mcp.env.`);
   }
   return found;
 }
 
 /** Or why it cannot be one. */
-function sourceOf(entry: JsonObject): DetectedSource | string {
-  const { command, args, env, cwd, headers, type } = entry;
+function sourceOf(entry: JsonObject, workspace: string): DetectedSource | string {
+  const { command, args, env, envFile, cwd, headers, type } = entry;
   const url = entry.url ?? entry.serverUrl ?? entry.httpUrl;
   const isFilled = (value: unknown): boolean => Object.keys(value ?? {}).length > 0;
   if (entry.disabled === true || entry.enabled === false) return 'it is switched off';
@@ -45,7 +44,13 @@ function sourceOf(entry: JsonObject): DetectedSource | string {
     const words = [command, args].flat().map(String);
     if (words.some((word) => IS_WEFT.test(word)) && words.includes('--stdio')) return 'it is weft itself';
     return {
-      mcp: { command, ...(isFilled(args) && { args }), ...(isFilled(env) && { env }), ...(cwd ? { cwd } : {}) },
+      mcp: {
+        command,
+        ...(isFilled(args) && { args }),
+        ...(isFilled(env) && { env }),
+        ...(envFile ? { envFile: pathIn(workspace, String(envFile)) } : {}),
+        ...(cwd ? { cwd } : {}),
+      },
     };
   }
   if (type === 'sse' || (type === undefined && /\/sse\/?(\?|$)/.test(String(url)) && !entry.httpUrl))
@@ -66,6 +71,11 @@ function filtersOf({ includeTools, disabledTools, excludeTools }: JsonObject): J
 function workspaceOf(location: string): string {
   const folder = dirname(resolve(location));
   return basename(folder).startsWith('.') ? dirname(folder) : folder;
+}
+
+/** The config may be in another folder than the host's project. A variable may stand for a whole path. */
+function pathIn(workspace: string, path: string): string {
+  return path.startsWith('${') ? path : resolve(workspace, path);
 }
 
 function withVariables(value: unknown, workspace: string): unknown {

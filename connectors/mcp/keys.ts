@@ -7,6 +7,7 @@ const program = section({
   command: z.string().min(1).describe('The program. It is started without a shell.'),
   args: z.array(text).default([]).describe('Its arguments.'),
   env: z.record(z.string(), text).default({}).describe('Its variables, besides a few such as `PATH` and `HOME`.'),
+  envFile: z.string().optional().describe('A file of `NAME=value` lines with more variables. `env` wins over it.'),
   cwd: z.string().default('.').describe("The folder that it starts in. Default: the config's."),
 });
 

@@ -12,7 +12,8 @@ import { createToolCaller } from './call-tool.js';
 import { connectToChild } from './child-connection.js';
 import { connectByHttp } from './http-connection.js';
 import type { McpConfig, Program } from './keys.js';
-import { type Connection, METHOD_NOT_FOUND } from './protocol.js';
+import { type Connection, HANDSHAKE_MS, METHOD_NOT_FOUND } from './protocol.js';
+import { readProgram } from './read-program.js';
 import { type Sample, toolsToProcedures } from './tools-to-procedures.js';
 
 const MOST_PAGES = 1000;
@@ -20,14 +21,16 @@ const MOST_PAGES = 1000;
 export async function loadMcp(loader: SourceLoader<McpConfig>): Promise<LoadedSchema> {
   const { name: source, config, upstream } = loader;
   const given = config.mcp as string | Program;
-  const server = typeof given === 'string' ? new URL(given).href : { ...given, cwd: loader.resolve(given.cwd) };
+  const server = typeof given === 'string' ? new URL(given).href : await readProgram(given, loader);
   const connection =
     typeof server === 'string'
       ? connectByHttp({ source, url: server, upstream, listsAnonymously: config.oauth?.grant === 'token_exchange' })
       : connectToChild(loader, server);
   try {
     const destination = sha256(JSON.stringify(server));
-    const list = await loader.fetchSchema(`tools ${destination}`, (context) => listTools(source, connection, context));
+    const list = await loader.fetchSchema(`tools ${destination}`, (context) =>
+      listWithRoom(source, connection, context),
+    );
     connection.watch(loader.schemaMayHaveChanged);
     const tools = parseJson(list) as unknown[];
     const { skipped, ...procedures } = toolsToProcedures(tools, await readSamples(loader, tools));
@@ -43,6 +46,16 @@ export async function loadMcp(loader: SourceLoader<McpConfig>): Promise<LoadedSc
   } catch (error) {
     await connection.close();
     throw error;
+  }
+}
+
+/** A changed program that fails beside the old one is tried once more in its place. */
+async function listWithRoom(source: string, connection: Connection, context: CallContext): Promise<string> {
+  try {
+    return await listTools(source, connection, context);
+  } catch (error) {
+    if (!(await connection.makeRoom?.())) throw error;
+    return listTools(source, connection, { ...context, deadline: performance.now() + HANDSHAKE_MS });
   }
 }
 

@@ -37,6 +37,8 @@ export interface Connection {
   redact(text: string, context: CallContext): string;
   /** Has `onChange` called whenever the list of tools may have changed. */
   watch(onChange: () => void): void;
+  /** Stops the programs that this source ran before its entry changed. Says whether there were any. */
+  makeRoom?(): Promise<boolean>;
   close(): Promise<void>;
 }
 

@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
@@ -84,6 +85,22 @@ test("one command puts a host's servers behind five tools, and they work", async
   expect(textOf(await call('{ get_resource_links(count: 1) }'))).toContain('"uri"');
 });
 
+test('a file that structured content repeats is given once, as an attachment', async () => {
+  const dir = folder({ 'small.png': Buffer.alloc(60, 7), 'large.png': randomBytes(100_000) });
+  const { weft } = await start({ sources: { files: { mcp: official('filesystem', dir) } } });
+  for (const path of [join(dir, 'small.png'), join(dir, 'large.png')]) {
+    const query = `{ picture: read_media_file(path: ${JSON.stringify(path)}) { content { type data } } }`;
+    const result = await weft.call('execute', { query });
+    expect(result.content.slice(1)).toEqual([
+      { type: 'image', mimeType: 'image/png', data: readFileSync(path, 'base64') },
+    ]);
+    expect(resultOf(result)).toMatchObject({
+      data: { picture: { content: [{ type: 'image', data: null }] } },
+      responses: [{ body: null, file: { note: expect.stringContaining('attached') } }],
+    });
+  }
+});
+
 test('a program is kept across reloads, started again when it ends, and logged without its secrets', async () => {
   const { execute, weft, logs } = await start(stubborn, { 'server.cjs': STUBBORN });
   const pids = async () => (await execute('{ pids }')).data.pids.pids;
@@ -133,9 +150,9 @@ test("a host's filters and places are carried over, and its secrets are pointed 
   };
   const cwd = folder({ '.vscode/mcp.json': { servers } });
   const { stderr } = await cli(['add', '.vscode/mcp.json'], { cwd });
-  expect(stderr).toMatch(/envFile[\s\S]*"old" is left out[\s\S]*of args and --api-key and --token and GH_PAT now/);
+  expect(stderr).toMatch(/"old" is left out[\s\S]*of args and --api-key and --token and GH_PAT now/);
   expect(readFileSync(join(cwd, 'weft.yaml'), 'utf8')).toMatch(
-    new RegExp(`${cwd}/db[\\s\\S]*exclude:\\s+- drop_table`),
+    new RegExp(`${cwd}/db[\\s\\S]*envFile: ${cwd}/.env[\\s\\S]*exclude:\\s+- drop_table`),
   );
 });
 
