@@ -266,8 +266,6 @@ export interface Config extends Settings {
   locate(...path: PropertyKey[]): string;
   /** What the environment's variables have put under a key. */
   variablesIn(...path: PropertyKey[]): string[];
-  /** For a source that is a part of another, as a subgraph of a supergraph is: that one's name. */
-  parentOf?(source: string): string | undefined;
 }
 
 export type LinkConfig = z.output<typeof link>;

@@ -1,16 +1,21 @@
 import { resolve } from 'node:path';
 import { readText } from '../config/read-text.js';
 import type { Config } from '../config/schema.js';
+import type { DiskCache } from '../core/jobs/disk-cache.js';
 import { ConfigError } from '../core/problem.js';
 import type { Expander } from './kind.js';
 import { findKinds } from './kinds.js';
-import type { LoadOptions } from './load-source.js';
+
+export interface ExpandedConfig extends Config {
+  /** By source: the entry that it came from, where that stood for several. */
+  parents?: ReadonlyMap<PropertyKey, string>;
+}
 
 /** The config with each source that stands for several replaced by those. They keep their own names where these are free. */
 export async function expandSources(
   root: Config,
-  { disk, onFile }: Pick<LoadOptions, 'disk' | 'onFile'>,
-): Promise<Config> {
+  { disk, onFile }: { disk: DiskCache; onFile?(file: string): void },
+): Promise<ExpandedConfig> {
   const sources: Config['sources'] = {};
   const parents = new Map<PropertyKey, string>();
   const read: Expander['read'] = async (path) => {
@@ -39,5 +44,5 @@ export async function expandSources(
   if (parents.size === 0) return root;
   const locate: Config['locate'] = (...keys) =>
     root.locate(...keys.map((key, index) => (index === 1 && keys[0] === 'sources' ? (parents.get(key) ?? key) : key)));
-  return { ...root, sources, locate, parentOf: (name) => parents.get(name) };
+  return { ...root, sources, locate, parents };
 }

@@ -1,6 +1,5 @@
 import { resolve } from 'node:path';
 import { decodeText, readText } from '../config/read-text.js';
-import type { Config } from '../config/schema.js';
 import type { SourceConfig } from '../config/source-schema.js';
 import { isHttpUrl } from '../config/values.js';
 import { type CallContext, createCallContext, SCHEMA_READER } from '../core/call-context.js';
@@ -8,6 +7,7 @@ import { type DiskCache, defaultCacheDir } from '../core/jobs/disk-cache.js';
 import type { JsonObject } from '../core/json.js';
 import { sha256 } from '../core/sha256.js';
 import type { Account } from './accounts/account.js';
+import type { ExpandedConfig } from './expand-sources.js';
 import { createFetchedSchemas, type FetchedSchemas } from './fetched-schemas.js';
 import { withFixed } from './fixed/with-fixed.js';
 import { createCallGuard, type GuardOptions } from './guard/call-guard.js';
@@ -51,7 +51,7 @@ export interface Source extends NamedSchema, Pick<Upstream, 'redact'> {
 }
 
 /** Rejects with `ConfigError` for what the user must fix, and with `UpstreamError` when the schema cannot be had now. */
-export async function loadSource(name: string, root: Config, options: LoadOptions): Promise<Source> {
+export async function loadSource(name: string, root: ExpandedConfig, options: LoadOptions): Promise<Source> {
   const config = root.sources[name] as SourceConfig;
   const kind = findKinds(config)[0] as SourceKind;
   const address = kind.address(config);
@@ -62,7 +62,7 @@ export async function loadSource(name: string, root: Config, options: LoadOption
   };
   const connections = await createConnections(config, (path) => readFile(absolute(path)));
   const guard = createCallGuard({ source: name, config, observe: options.observe });
-  const account = options.accounts?.get(root.parentOf?.(name) ?? name);
+  const account = options.accounts?.get(root.parents?.get(name) ?? name);
   let loaded: LoadedSchema | undefined;
   const baseUrl = (): string | undefined =>
     loaded?.baseUrl ?? (kind.hasBasePath ? address : URL.parse(address ?? '')?.origin);
@@ -112,6 +112,7 @@ export async function loadSource(name: string, root: Config, options: LoadOption
     read: (location) => (isHttpUrl(location) ? fetched.get(location, () => download(location)) : readFile(location)),
     fetchSchema: (key, ask) => fetched.get(key, () => ask(loadContext())),
     schemaMayHaveChanged: fetched.suspect,
+    owner: options.store,
     log: (line) => options.logger?.info({ source: name, line }, 'backend output'),
   };
   try {

@@ -11,6 +11,7 @@ import type { SourceLoader } from '../source.js';
 import { type ChildListener, ChildServer, type Reply } from './child-server.js';
 import type { Program } from './keys.js';
 import { type Connection, passProgress } from './protocol.js';
+import { withHandover } from './with-handover.js';
 
 const RETRY_MS = 50;
 const LONGEST_REASON = 800;
@@ -20,13 +21,10 @@ const NO_SECRET = /^(true|false|production|development|\.{0,2}\/.*)$/;
 // A reload makes its source before the old one closes, and so finds the program still running.
 const servers = new Map<string, ChildServer>();
 
-/** Connections with one `owner` and one program share a process. */
-export function connectToChild(
-  { name: source, config, guard, log }: SourceLoader,
-  program: Program,
-  owner = source,
-): Connection {
-  const key = sha256(JSON.stringify([owner, program]));
+/** Connections with one `user` and one program share a process. */
+export function connectToChild(loader: SourceLoader, program: Program, user = ''): Connection {
+  const { name: source, config, guard, log } = loader;
+  const key = sha256(JSON.stringify([source, user, program]));
   const server = servers.get(key) ?? new ChildServer(program);
   servers.set(key, server);
   const secrets = [
@@ -41,7 +39,7 @@ export function connectToChild(
   };
   server.listeners.push(listener);
 
-  return {
+  const connection: Connection = {
     async request(request, context) {
       const outcome = await guard.call<Reply>(
         {
@@ -83,4 +81,5 @@ export function connectToChild(
       await server.close();
     },
   };
+  return withHandover(connection, server, loader);
 }

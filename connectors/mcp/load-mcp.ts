@@ -13,7 +13,8 @@ import { connectToChild } from './child-connection.js';
 import { connectByHttp } from './http-connection.js';
 import type { McpConfig, Program } from './keys.js';
 import { connectToPersonalChildren } from './personal-children.js';
-import { type Connection, METHOD_NOT_FOUND } from './protocol.js';
+import { type Connection, HANDSHAKE_MS, METHOD_NOT_FOUND } from './protocol.js';
+import { readProgram } from './read-program.js';
 import { type Sample, toolsToProcedures } from './tools-to-procedures.js';
 
 const MOST_PAGES = 1000;
@@ -21,16 +22,23 @@ const MOST_PAGES = 1000;
 export async function loadMcp(loader: SourceLoader<McpConfig>): Promise<LoadedSchema> {
   const { name: source, config } = loader;
   const given = config.mcp as string | Program;
-  const server = typeof given === 'string' ? new URL(given).href : { ...given, cwd: loader.resolve(given.cwd) };
+  const server = typeof given === 'string' ? new URL(given).href : await readProgram(given, loader);
   const connection = await connectTo(server, loader);
   try {
     const destination = sha256(JSON.stringify(server));
-    const list = await loader.fetchSchema(`tools ${destination}`, (context) => listTools(source, connection, context));
+    const list = await loader.fetchSchema(`tools ${destination}`, (context) =>
+      listWithRoom(source, connection, context),
+    );
     connection.watch(loader.schemaMayHaveChanged);
     const tools = parseJson(list) as unknown[];
     const { skipped, ...procedures } = toolsToProcedures(tools, await readSamples(loader, tools));
     const call = createToolCaller(source, connection, tools);
-    const loaded = await createProcedureSource(loader, procedures, { method: 'CALL', destination, call });
+    const loaded = await createProcedureSource(loader, procedures, {
+      method: 'CALL',
+      destination,
+      call,
+      redact: connection.redact,
+    });
     const ping = (context: CallContext): Promise<unknown> => listTools(source, connection, context);
     return { ...loaded, skipped: [...skipped, ...loaded.skipped], ownTools: list, ping, close: connection.close };
   } catch (error) {
@@ -45,6 +53,16 @@ function connectTo(server: string | Program, loader: SourceLoader): Connection |
     return connectByHttp({ source, url: server, upstream, listsAnonymously: config.oauth?.grant === 'token_exchange' });
   const variable = config.personal?.env;
   return variable ? connectToPersonalChildren(loader, server, variable) : connectToChild(loader, server);
+}
+
+/** A changed program that fails beside the old one is tried once more in its place. */
+async function listWithRoom(source: string, connection: Connection, context: CallContext): Promise<string> {
+  try {
+    return await listTools(source, connection, context);
+  } catch (error) {
+    if (!(await connection.makeRoom?.())) throw error;
+    return listTools(source, connection, { ...context, deadline: performance.now() + HANDSHAKE_MS });
+  }
 }
 
 /** All pages, as JSON. */

@@ -15,7 +15,7 @@ export async function connectToPersonalChildren(
   program: Program,
   variable: string,
 ): Promise<Connection> {
-  const { personal, name } = loader;
+  const { personal } = loader;
   const withKey = (key: string | undefined): Program =>
     key === undefined ? program : { ...program, env: { ...program.env, [variable]: key } };
   const lister = connectToChild(loader, withKey(await personal?.get(SCHEMA_READER)));
@@ -36,8 +36,8 @@ export async function connectToPersonalChildren(
     if (caller === SCHEMA_READER) return lister;
     const key = await personal?.get(caller);
     const owner = sha256(caller.person ?? '', key ?? '');
-    // What it prints may be what it read for that person, so it is not logged.
-    const child = children.get(owner) ?? connectToChild({ ...loader, log() {} }, withKey(key), `${name} ${owner}`);
+    // What it prints may be what it read for that person, so it is not logged. No other program replaces it.
+    const child = children.get(owner) ?? connectToChild({ ...loader, log() {}, owner: {} }, withKey(key), owner);
     children.set(owner, child);
     usedBy.set(caller, child);
     return child;
@@ -47,6 +47,7 @@ export async function connectToPersonalChildren(
     request: async (request, context) => (await childFor(context.caller)).request(request, context),
     redact: (text, context) => (usedBy.get(context.caller) ?? lister).redact(text, context),
     watch: lister.watch,
+    makeRoom: lister.makeRoom,
     async close() {
       children.clear();
       await Promise.all([lister.close(), ...closing]);
