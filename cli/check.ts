@@ -18,7 +18,7 @@ export default async function check(flags: Flags): Promise<number> {
     return report.ok ? 0 : 1;
   }
   try {
-    return await withRuntime({ ...flags, quiet: true, tolerant: true }, async (runtime) => {
+    return await withRuntime({ ...flags, quiet: true, tolerant: true, thorough: true }, async (runtime) => {
       let report: Report = checkReport(runtime.current());
       if (flags.live) {
         const { live, problems } = await liveCheck(runtime.current(), headersOf(flags));

@@ -2,7 +2,7 @@ import { findConfigFile } from '../config/load-config.js';
 import type { Config } from '../config/schema.js';
 import { isPersonal } from '../config/source-schema.js';
 import { ConfigError, formatProblem } from '../core/problem.js';
-import { createRuntime, type Runtime, type RuntimeOptions } from '../server/runtime/runtime.js';
+import type { Runtime, RuntimeOptions } from '../server/runtime/runtime.js';
 import { createLogger } from '../server/telemetry/logger.js';
 import { warn } from './run-command.js';
 
@@ -23,6 +23,8 @@ export function configFile({ config }: ConfigFlags): string {
 
 /** Loads the graph. On a terminal, a load that takes a while says what it is doing. */
 export async function openRuntime(origin: string | Config, options: RuntimeOptions): Promise<Runtime> {
+  // A server on stdio answers its host before it needs this.
+  const { createRuntime } = await import('../server/runtime/runtime.js');
   if (!process.stderr.isTTY) return createRuntime(origin, options);
   const started = performance.now();
   const clear = (): boolean => process.stderr.write('\r\x1b[K');
@@ -43,7 +45,7 @@ export async function openRuntime(origin: string | Config, options: RuntimeOptio
 
 /** For a command that does one thing and ends. What is wrong with the config goes to stderr, unless `quiet`. */
 export async function withRuntime(
-  flags: ConfigFlags & { quiet?: boolean; tolerant?: boolean; usesStore?: boolean },
+  flags: ConfigFlags & { quiet?: boolean; tolerant?: boolean; thorough?: boolean; usesStore?: boolean },
   work: (runtime: Runtime) => Promise<number> | number,
 ): Promise<number> {
   // The servers that share the store must learn of a refresh token that this command spends, and accounts are kept there.
@@ -56,6 +58,7 @@ export async function withRuntime(
     storeLogger: createLogger('error'),
     refresh: flags.refresh,
     tolerant: flags.tolerant,
+    thorough: flags.thorough,
     adjust,
   });
   try {

@@ -1,11 +1,12 @@
 import type { Config } from '../config/schema.js';
+import { loadConfig } from '../connectors/config.js';
+import { makeRoomForCalls } from '../core/jobs/threads.js';
 import { ConfigError } from '../core/problem.js';
-import { listen, refuseOpenBinding } from '../server/http/listen.js';
-import type { RuntimeOptions } from '../server/runtime/runtime.js';
-import { serveOnStdio } from '../server/stdio.js';
+import { refuseOpenBinding } from '../server/request/open-binding.js';
+import type { Runtime, RuntimeOptions } from '../server/runtime/runtime.js';
 import { createLogger } from '../server/telemetry/logger.js';
 import { openRuntime } from './open-runtime.js';
-import { print } from './run-command.js';
+import { type Started, startOnStdio } from './run-stdio.js';
 
 export interface ServerFlags {
   port?: number;
@@ -37,7 +38,12 @@ export async function runServer(
   }
 
   const logger = createLogger();
-  const runtime = await openRuntime(origin, { logger, watch: true, refresh: flags.refresh, env: options.env, adjust });
+  const open = (): Promise<Runtime> =>
+    openRuntime(origin, { logger, watch: true, refresh: flags.refresh, env: options.env, adjust });
+  const readConfig = async (): Promise<Config> =>
+    adjust(typeof origin === 'string' ? await loadConfig(origin, options.env) : origin);
+  const started = flags.stdio ? await startOnStdio(await readConfig(), logger, open) : await startOnHttp(await open());
+  const { runtime } = started;
   const signalled = new Promise<void>((resolve) => {
     let stoppingSince: number | undefined;
     const stop = (): void => {
@@ -50,17 +56,27 @@ export async function runServer(
   });
 
   try {
-    const server = flags.stdio ? serveOnStdio(runtime, print) : await listen(runtime);
-    if ('url' in server) {
-      logger.info({ url: `${server.url}/mcp` }, 'listening');
-      options.onListening?.(server.url);
+    if (started.url) {
+      logger.info({ url: `${started.url}/mcp` }, 'listening');
+      options.onListening?.(started.url);
     }
+    makeRoomForCalls();
     void runtime.current().toolbox.warm();
-    await Promise.race('ended' in server ? [signalled, server.ended] : [signalled]);
+    await Promise.race([signalled, started.ended ?? signalled]);
     logger.info('stopping');
-    await server.close();
+    await started.close();
     return 0;
   } finally {
     await runtime.close();
+  }
+}
+
+async function startOnHttp(runtime: Runtime): Promise<Started> {
+  try {
+    const { listen } = await import('../server/http/listen.js');
+    return { ...(await listen(runtime)), runtime };
+  } catch (error) {
+    await runtime.close();
+    throw error;
   }
 }

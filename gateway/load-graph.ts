@@ -21,6 +21,8 @@ export interface GraphOptions {
   disk: DiskCache;
   /** The graph that this one replaces. What has not changed is taken from it. */
   previous?: LoadedGraph;
+  /** Composes, and so checks, also what no join touches. It is several times slower. */
+  thorough?: boolean;
   transformSchema?(schema: GraphQLSchema): Promise<GraphQLSchema>;
 }
 
@@ -40,6 +42,7 @@ export async function loadGraph({
   sources,
   disk,
   previous,
+  thorough,
   transformSchema,
 }: GraphOptions): Promise<LoadedGraph> {
   const input: CompositionInput = {
@@ -61,6 +64,7 @@ export async function loadGraph({
       };
     }),
     links: config.links,
+    isThorough: thorough,
   };
   const madeFrom = transformSchema ? undefined : [input, config.descriptions, sources.map(({ facts }) => facts)];
   const same = madeFrom && isDeepStrictEqual(previous?.madeFrom, madeFrom) ? previous : undefined;

@@ -19,15 +19,24 @@ import { renderPrompt } from './prompts.js';
 import type { ToolContext, ToolResult } from './tool.js';
 import type { Toolbox } from './toolbox.js';
 
+const LISTS = ['server/discover', 'tools/list', 'prompts/list', 'resources/list', 'resources/templates/list'];
+// A client that does not listen for changes learns of a reload this much later.
+const LIST_TTL_MS = 60_000;
+
 export interface SessionCallOptions extends Pick<ToolContext, 'signal' | 'onProgress'> {
   traceparent?: unknown;
   asker?: Asker;
 }
 
+/** As much of a toolbox as the protocol needs. */
+export interface Listing extends Pick<Toolbox, 'list' | 'instructions' | 'isPublic' | 'prompts' | 'page'> {
+  tools: { has(name: string): boolean };
+}
+
 /** One caller's access to the tools, for one request. */
-export interface Session {
+export interface Session<Tools extends Listing = Toolbox> {
   caller: Caller;
-  toolbox: Toolbox;
+  toolbox: Tools;
   /** Whether a call may have a question for a person. */
   mayAsk: boolean;
   client?: DistantClient;
@@ -40,7 +49,8 @@ export interface Session {
 }
 
 /** The SDK's server over a toolbox. It keeps no state, so one instance can answer any number of callers. */
-export function createServer(toolbox: Partial<Toolbox>, sessionFor: (id: RequestId) => Session): Server {
+export function createServer(toolbox: Partial<Listing>, sessionFor: (id: RequestId) => Session<Listing>): Server {
+  const hint = { ttlMs: LIST_TTL_MS, cacheScope: toolbox.isPublic ? 'public' : 'private' };
   const server = new Server(
     { name: 'weft', version: VERSION },
     {
@@ -50,6 +60,7 @@ export function createServer(toolbox: Partial<Toolbox>, sessionFor: (id: Request
         ...(toolbox.page && PAGE_CAPABILITIES),
       },
       instructions: toolbox.instructions,
+      cacheHints: Object.fromEntries(LISTS.map((method) => [method, hint])),
     },
   );
 
@@ -104,7 +115,10 @@ export function createServer(toolbox: Partial<Toolbox>, sessionFor: (id: Request
   return server;
 }
 
-export function unknownTool(name: string, { toolbox, caller }: Pick<Session, 'toolbox' | 'caller'>): ProtocolError {
+export function unknownTool(
+  name: string,
+  { toolbox, caller }: Pick<Session<Listing>, 'toolbox' | 'caller'>,
+): ProtocolError {
   const hint = didYouMean(
     name,
     toolbox.list(caller).map((tool) => tool.name),

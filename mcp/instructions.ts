@@ -1,13 +1,17 @@
 import { brief } from '../core/brief.js';
-import type { Graph } from '../gateway/graph.js';
 
 const MOST_SOURCES = 15;
 
 /** What the built-in tools are called. One that is off, or that a plugin has dropped, has no name. */
 export type BuiltInNames = Partial<Record<'search' | 'introspect' | 'execute' | 'run' | 'more', string>>;
 
+interface Outline {
+  sources: { name: string; description?: string }[];
+  links: unknown[];
+}
+
 /** A few lines for the model, whatever the size of the graph. */
-export function instructionsFor({ sources, links }: Graph, { search, execute, run, more }: BuiltInNames): string {
+export function instructionsFor({ sources, links }: Outline, { search, execute, run, more }: BuiltInNames): string {
   const named = sources
     .slice(0, MOST_SOURCES)
     .map(({ name, description }) => (description ? `${name} (${brief(description, 60)})` : name));

@@ -5,6 +5,7 @@ import { buildSearch, type Search } from '../discovery/search/search.js';
 import { authorize } from '../gateway/access/authorize.js';
 import type { App, AppPage } from './apps/app.js';
 import { loadApps } from './apps/load-apps.js';
+import { allowsAdHocWrites } from './built-in/definitions.js';
 import { type AdHocOptions, executeTool } from './built-in/execute-tool.js';
 import { introspectTool } from './built-in/introspect-tool.js';
 import { moreTool } from './built-in/more-tool.js';
@@ -42,6 +43,8 @@ export interface Toolbox {
   apps: App[];
   page?: AppPage;
   instructions: string;
+  /** Whether every caller is given the same lists, and needs no credentials for them. */
+  isPublic: boolean;
   problems: Problem[];
   list(caller: Caller): ToolDefinition[];
   run: RunTool;
@@ -91,7 +94,7 @@ export async function createToolbox(base: ToolServices, { hooks, watch }: Toolbo
     );
     return index;
   };
-  const { discovery, mutations, defer } = config.tools;
+  const { discovery, defer } = config.tools;
   const isDeferred = globMatcher(defer);
   const writers = [
     ...curated.tools.filter(({ operation }) => operation?.kind === 'mutation'),
@@ -99,7 +102,7 @@ export async function createToolbox(base: ToolServices, { hooks, watch }: Toolbo
   ];
   const defersWrite = writers.some((tool) => tool.deferred ?? isDeferred(tool.definition.name));
   const execution: AdHocOptions = {
-    mayWrite: defersWrite || (mutations !== 'none' && mutations !== 'curated'),
+    mayWrite: defersWrite || allowsAdHocWrites(config.tools),
     callDeferred: (name, args, context) =>
       tools.get(name)?.deferred ? run(tools.get(name) as Tool, args, context) : undefined,
   };
@@ -168,6 +171,7 @@ export async function createToolbox(base: ToolServices, { hooks, watch }: Toolbo
     written: [...written.operations, ...scripts.written],
     prompts: prompts.prompts,
     apps,
+    isPublic: !config.auth && apps.length === 0,
     instructions: instructionsFor(
       gateway.graph,
       Object.fromEntries(offered.map(([role, tool]) => [role, tool.definition.name])),

@@ -1,4 +1,5 @@
-// npm run bench:scale -- <folder of OpenAPI documents>: start-up, a very large graph, and growth by ten.
+// npm run bench:scale -- <folder of OpenAPI documents> [further documents to start on]:
+// start-up, a very large graph, and growth by ten.
 import { spawnSync } from 'node:child_process';
 import { appendFileSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join, parse, resolve } from 'node:path';
@@ -8,6 +9,7 @@ import { percentile } from '../../tooling/summarize-log.js';
 import { argumentsFor, DOCUMENTS, weftFiles } from '../speed/fixture.js';
 import { type Child, CLI, MACHINE, scratch, startChild, startWeft } from '../support/child.js';
 import { type Call, httpCaller, measure } from '../support/load.js';
+import { firstStart } from './first-start.js';
 
 const QUESTIONS = [
   'list the pods in a namespace',
@@ -21,6 +23,7 @@ if (!folder) throw new Error('Name a folder of OpenAPI documents.');
 const documents = readdirSync(folder)
   .filter((name) => /\.(json|ya?ml)$/i.test(name))
   .map((name) => resolve(folder, name));
+const largest = documents.toSorted((a, b) => readFileSync(b).length - readFileSync(a).length).slice(0, 2);
 const url = await startChild(fileURLToPath(new URL('../speed/backend.js', import.meta.url)), []).waitFor(
   /listening on (\S+)\n/,
 );
@@ -52,7 +55,7 @@ async function startUp(): Promise<void> {
     return percentile(times, 50);
   };
   const rows = [pair('bare node, then weft --help', time(['-e', '']), time([CLI, '--help']))];
-  for (const file of documents.toSorted((a, b) => readFileSync(b).length - readFileSync(a).length).slice(0, 2)) {
+  for (const file of largest) {
     const dir = scratch({ 'weft.yaml': { sources: sourcesOf([file]) } });
     const first = await timedStart(dir);
     await first.stop();
@@ -61,6 +64,15 @@ async function startUp(): Promise<void> {
     rows.push(pair(`${parse(file).base}: first start, then second`, first.ms, second.ms));
   }
   report(['start-up', 'ms', 'ms', 'ratio'], rows);
+}
+
+async function onStdio(): Promise<void> {
+  const rows = [];
+  for (const file of [...process.argv.slice(3).map((path) => resolve(path)), ...largest]) {
+    const [[proxyList, proxyCall], [list, search]] = await firstStart(file, url);
+    rows.push(pair(`${parse(file).base}: tools/list`, proxyList, list), pair('and a first call', proxyCall, search));
+  }
+  report(['a first start on stdio', 'proxy, ms', 'weft, ms', 'ratio'], rows);
 }
 
 async function largeGraph(): Promise<void> {
@@ -187,6 +199,7 @@ async function growth(): Promise<void> {
 
 console.log(MACHINE);
 await startUp();
+await onStdio();
 await largeGraph();
 await growth();
 process.exit(0);

@@ -1,14 +1,24 @@
-import { parentPort, workerData } from 'node:worker_threads';
+import { parentPort } from 'node:worker_threads';
 import { ConfigError } from '../problem.js';
-import { type JobOutcome, runJob } from './derive.js';
+import { runJob } from './run-job.js';
+import type { JobMessage, JobOutcome } from './threads.js';
 
-async function outcome(): Promise<JobOutcome> {
+async function outcomeOf({ module, input }: JobMessage): Promise<JobOutcome> {
   try {
-    return { output: await runJob(workerData.module, workerData.input) };
+    return { output: await runJob(module, input) };
   } catch (error) {
     if (error instanceof ConfigError) return { problems: error.problems };
     throw error;
   }
 }
 
-parentPort?.postMessage(await outcome());
+parentPort?.on('message', (message: JobMessage) => {
+  outcomeOf(message).then(
+    (outcome) => parentPort?.postMessage(outcome),
+    // As an uncaught exception it ends the thread and reaches its owner, whatever `--unhandled-rejections` says.
+    (error: unknown) =>
+      setImmediate(() => {
+        throw error;
+      }),
+  );
+});

@@ -1,6 +1,7 @@
-import { type DefinitionNode, Kind, type NameNode, type ObjectTypeDefinitionNode, visit } from 'graphql';
+import { type DefinitionNode, Kind, type NameNode, type ObjectTypeDefinitionNode } from 'graphql';
 import type { CompositionProblem, Renames, SourceInput } from './composition.js';
 import { createDraft, type Draft, fieldNodesOf, isObjectNode, ROOT_TYPES } from './draft.js';
+import { renameReferences } from './map-definition.js';
 import type { TrimmedSource } from './trim-source.js';
 
 const FEDERATION_OWN = /^(_Any|_Entity|_Service|_?FieldSet|(link|join|federation)__\w+)$/;
@@ -96,7 +97,7 @@ export function createNamer(
 function rename(definition: DefinitionNode, types: Map<string, string>, fields: Map<string, string>): DefinitionNode {
   const named = <Node extends { name: NameNode }>(node: Node, value: string | undefined): Node =>
     value && value !== node.name.value ? { ...node, name: { kind: Kind.NAME, value } } : node;
-  let node = visit(definition, { NamedType: { leave: (type) => named(type, types.get(type.name.value)) } });
+  let node = renameReferences(definition, types);
   if (node.kind === Kind.DIRECTIVE_DEFINITION || !('name' in node)) return node;
   const object = node as ObjectTypeDefinitionNode;
   const type = types.get(object.name.value);

@@ -1,34 +1,35 @@
-import { composeServices } from '@apollo/composition';
-import { printSchema, type Schema } from '@apollo/federation-internals';
-import { type GraphQLError, Kind, parse, print } from 'graphql';
-import { ConfigError } from '../../core/problem.js';
+import { print, specifiedDirectives, specifiedScalarTypes } from 'graphql';
 import { sha256 } from '../../core/sha256.js';
+import { addToApi, addToHierarchy, addToSupergraph } from './add-asides.js';
 import { createNamer, firmRootNames } from './assign-names.js';
 import { attachLinks } from './attach-links.js';
 import type { Composition, CompositionInput, CompositionProblem } from './composition.js';
-import { createDraft, type Draft, fieldNodesOf, isTypeLike, parseDefinitions, ROOT_TYPES } from './draft.js';
+import { createDraft, type Draft, fieldNodesOf, parseDefinitions, ROOT_TYPES } from './draft.js';
 import { LinkError } from './link-error.js';
-import { mendSubgraphs } from './mend-subgraphs.js';
-import { readFederation } from './read-federation.js';
-import { readGuards } from './read-guards.js';
+import { NOTHING_COMPOSED } from './nothing-composed.js';
 import { type ResolvedLink, resolveLink } from './resolve-link.js';
 import { idleGlobs } from './select-fields.js';
+import { setAside } from './set-aside.js';
 import { missingFrom, takeSourceDirectives } from './source-directives.js';
 import { trimSource } from './trim-source.js';
 import { unsupportedFeatures } from './unsupported-features.js';
 
-const FEDERATION_2 =
-  'extend schema @link(url: "https://specs.apollo.dev/federation/v2.5", import: ["@key", "@inaccessible"])';
 const PLACEHOLDER = 'type Query { "This graph has nothing to read." _empty: Boolean }';
 
+// Apollo's composer takes half a second to import, and a graph with no join does not need it.
+const loadComposer = (): Promise<typeof import('./compose-joined.js')> => import('./compose-joined.js');
+
 /** Sources and links in, one supergraph out. It is pure, so that its output can be kept on disk. */
-export default function compose({ sources, links }: CompositionInput): Composition {
+export default async function compose({ sources, links, isThorough }: CompositionInput): Promise<Composition> {
   const problems: CompositionProblem[] = [];
   const trimmed = sources.map((source) => ({ source, trimmed: trimSource(source) }));
   problems.push(...idleGlobs(trimmed.map(({ source, trimmed: { rootFields } }) => ({ source, rootFields }))));
   const nameSource = createNamer(problems, firmRootNames(trimmed));
   const named = trimmed.map((each) => nameSource(each.source, each.trimmed));
-  const { drafts, flaws } = mendSubgraphs(named.map(({ draft }) => draft).filter((draft) => draft.types.size > 0));
+  const filled = named.map(({ draft }) => draft).filter((draft) => draft.types.size > 0);
+  const { drafts, flaws } = filled.some((draft) => draft.federated)
+    ? (await import('./mend-subgraphs.js')).mendSubgraphs(filled)
+    : { drafts: filled, flaws: [] };
   problems.push(...flaws);
   const sourceDirectives = takeSourceDirectives(drafts, sources, problems);
   const federated = drafts.filter((draft) => draft.federated);
@@ -55,52 +56,42 @@ export default function compose({ sources, links }: CompositionInput): Compositi
 
   // Proving that every query can be planned is slow, and only subgraphs that share types can fail it.
   if (federated.length > 1 && federated.some((draft) => draft.types.has('Query')))
-    composeDrafts(federated, { runSatisfiability: true, flaws });
+    (await loadComposer()).proveSatisfiable(federated, flaws);
   attachLinks(resolved, drafts);
-  const { schema, supergraphSdl } = composeDrafts(drafts, { runSatisfiability: false, flaws });
-  const federation = readFederation(schema);
+  const graphLinks = resolved.map(({ link }) => link);
+  const { joined, asides } = isThorough ? { joined: drafts, asides: [] } : setAside(drafts, graphLinks);
+  const composed = joined.length > 0 ? (await loadComposer()).composeJoined(joined, flaws) : NOTHING_COMPOSED;
+  const { federation, guards } = composed;
   for (const [coordinate, source] of Object.entries(federation.overridden)) {
     const current = owners[coordinate]?.filter((owner) => owner !== source);
     if (current?.length) owners[coordinate] = current;
   }
 
-  const api = schema.toAPISchema();
-  const directives = missingFrom(api, sourceDirectives);
+  const definitions = asides.length > 0 ? addToSupergraph(composed.supergraph, asides) : composed.supergraph;
+  const directives = missingFrom(
+    {
+      directives: [...composed.directives, ...specifiedDirectives.map(({ name }) => name)],
+      types: new Set([
+        ...composed.api.map(([name]) => name),
+        ...asides.flatMap(({ types }) => types.map(({ name }) => name.value)),
+        ...specifiedScalarTypes.map(({ name }) => name),
+      ]),
+    },
+    sourceDirectives,
+  );
 
   return {
-    hash: sha256(supergraphSdl),
-    definitions: splitDefinitions(supergraphSdl),
-    api: [...splitDefinitions(printSchema(api)).map(([, sdl]) => sdl), ...directives.map(({ node }) => print(node))],
+    hash: sha256(...definitions.map(([, sdl]) => sdl)),
+    definitions,
+    api: [...addToApi(composed.api, asides, drafts), ...directives.map(({ node }) => print(node))],
     directives: Object.fromEntries(directives.map(({ node, sources }) => [node.name.value, sources])),
     owners,
     renames: Object.fromEntries(named.map(({ draft, renames }) => [draft.name, renames])),
-    links: resolved.map(({ link }) => link),
-    guards: readGuards(schema),
-    federation,
+    links: graphLinks,
+    guards,
+    federation: { ...federation, hierarchy: addToHierarchy(federation.hierarchy, asides) },
     problems,
   };
-}
-
-function composeDrafts(
-  drafts: Draft[],
-  { runSatisfiability, flaws }: { runSatisfiability: boolean; flaws: CompositionProblem[] },
-): { schema: Schema; supergraphSdl: string } {
-  const services = drafts.map(({ name, federated, definitions }) => ({
-    name,
-    url: `weft:${name}`,
-    typeDefs: {
-      kind: Kind.DOCUMENT as const,
-      definitions: federated ? definitions : [...parseDefinitions(FEDERATION_2), ...definitions],
-    },
-  }));
-  const result = composeServices(services, { runSatisfiability });
-  if (!result.errors) return result;
-  const explain = ({ message }: GraphQLError) => ({
-    severity: 'error' as const,
-    message: `The sources do not compose: ${message}`,
-  });
-  // What was left out may be the cause.
-  throw new ConfigError([...result.errors.slice(0, 20).map(explain), ...flaws]);
 }
 
 function findOwners(drafts: Draft[]): Record<string, string[]> {
@@ -116,13 +107,4 @@ function findOwners(drafts: Draft[]): Record<string, string[]> {
     }
   }
   return owners;
-}
-
-function splitDefinitions(sdl: string): [name: string, sdl: string][] {
-  return parse(sdl).definitions.map((node) => [
-    isTypeLike(node) && !/^(join|link|federation|context|requiresScopes|policy)__/.test(node.name.value)
-      ? node.name.value
-      : '',
-    sdl.slice(node.loc?.start, node.loc?.end),
-  ]);
 }

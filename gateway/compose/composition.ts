@@ -22,6 +22,8 @@ export interface SourceInput {
 export interface CompositionInput {
   sources: SourceInput[];
   links: Record<string, LinkConfig>;
+  /** Has Apollo compose, and so check, also what no join touches. */
+  isThorough?: boolean;
 }
 
 /** From the graph's names back to one source's own. Only what differs is listed. */
@@ -73,11 +75,24 @@ export interface CompositionProblem extends Omit<Problem, 'where'> {
   path: string[];
 }
 
+/** A definition's SDL, with the name of its type (or '' for the schema and its directives). */
+export type NamedDefinition = [name: string, sdl: string];
+
+/** What Apollo makes of the sources that it is given. */
+export interface Composed {
+  supergraph: NamedDefinition[];
+  api: NamedDefinition[];
+  /** The names of those in `api`. */
+  directives: string[];
+  guards: Guard[];
+  federation: Federation;
+}
+
 /** All that composition finds out, as plain data that can be kept on disk. */
 export interface Composition {
   hash: string;
-  /** The supergraph's definitions, each with the name of its type (or '' for the schema and its directives). */
-  definitions: [name: string, sdl: string][];
+  /** The supergraph's. */
+  definitions: NamedDefinition[];
   /** The definitions of the schema that clients see. */
   api: string[];
   /** The sources that define each executable directive which is in `api` and not in the supergraph. */

@@ -90,6 +90,22 @@ export function referencedTypes(node: TypeLikeNode): string[] {
   ];
 }
 
+/** These types, and all of the draft's that they lead to: by a reference, or as an interface does to its implementers. */
+export function reachableFrom(draft: Draft, starts: string[]): Set<string> {
+  const implementers = new Map<string, string[]>();
+  for (const node of draft.definitions.filter(isTypeLike)) {
+    for (const { name } of 'interfaces' in node ? (node.interfaces ?? []) : []) {
+      addToGroup(implementers, name.value, node.name.value);
+    }
+  }
+  const reached = new Set(starts);
+  for (const name of reached) {
+    for (const next of [...(draft.types.get(name) ?? []).flatMap(referencedTypes), ...(implementers.get(name) ?? [])])
+      reached.add(next);
+  }
+  return reached;
+}
+
 /** One `@link` of a subgraph's schema. */
 export interface LinkedFeature {
   url: string;

@@ -46,13 +46,14 @@ export function takeSourceDirectives(
 export function missingFrom(api: ApiNames, directives: SourceDirective[]): SourceDirective[] {
   return directives.filter(
     ({ node }) =>
-      !api.directive(node.name.value) && (node.arguments ?? []).every(({ type }) => api.type(namedType(type))),
+      !api.directives.includes(node.name.value) &&
+      (node.arguments ?? []).every(({ type }) => api.types.has(namedType(type))),
   );
 }
 
 interface ApiNames {
-  directive(name: string): unknown;
-  type(name: string): unknown;
+  directives: string[];
+  types: ReadonlySet<string>;
 }
 
 function withoutDirectives(node: DirectiveDefinitionNode): DirectiveDefinitionNode {

@@ -6,7 +6,6 @@ import {
   type ObjectTypeDefinitionNode,
   visit,
 } from 'graphql';
-import { addToGroup } from '../../core/add-to-group.js';
 import type { SourceInput } from './composition.js';
 import {
   createDraft,
@@ -17,8 +16,9 @@ import {
   nullable,
   parseDefinitions,
   ROOT_TYPES,
-  referencedTypes,
+  reachableFrom,
 } from './draft.js';
+import { directivesIn } from './map-definition.js';
 import { fieldFilter } from './select-fields.js';
 
 export interface TrimmedSource {
@@ -83,24 +83,15 @@ function findRoots(definitions: readonly DefinitionNode[]): Map<string, string> 
 }
 
 function reachable(draft: Draft, roots: Map<string, string>): DefinitionNode[] {
-  const implementers = new Map<string, string[]>();
-  for (const node of draft.definitions.filter(isTypeLike)) {
-    for (const { name } of 'interfaces' in node ? (node.interfaces ?? []) : []) {
-      addToGroup(implementers, name.value, node.name.value);
-    }
-  }
   const directives = draft.definitions.filter((node) => node.kind === Kind.DIRECTIVE_DEFINITION);
   const argumentTypes = directives.flatMap(({ arguments: args = [] }) => args.map(({ type }) => namedType(type)));
-  const reached = new Set([...roots.keys(), ...argumentTypes]);
-  for (const name of reached) {
-    for (const next of [...(draft.types.get(name) ?? []).flatMap(referencedTypes), ...(implementers.get(name) ?? [])])
-      reached.add(next);
-  }
+  const reached = reachableFrom(draft, [...roots.keys(), ...argumentTypes]);
   return [...draft.definitions.filter((node) => isTypeLike(node) && reached.has(node.name.value)), ...directives];
 }
 
 /** Takes out what servers publish but composition refuses. The backend still enforces its own `@oneOf`. */
 function composable(definition: DefinitionNode): DefinitionNode {
+  if (directivesIn(definition).length === 0) return definition;
   return visit(definition, {
     Name: () => false,
     Directive: ({ name }) => (['deprecated', 'inaccessible'].includes(name.value) ? false : null),

@@ -2,7 +2,7 @@ import { isJsonObject, type JsonObject } from '../../core/json.js';
 import { ConfigError } from '../../core/problem.js';
 import { authorize } from '../../gateway/access/authorize.js';
 import { ArgumentError } from '../argument-error.js';
-import { inProfile } from '../json-schema/input-schema.js';
+import { inProfile } from '../json-schema/profile.js';
 import type { ObjectSchema, Tool, ToolContext } from '../tool.js';
 import { hostSafeName } from '../tool-names.js';
 import { operationTool } from '../tools/operation-tool.js';

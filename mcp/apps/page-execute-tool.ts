@@ -3,7 +3,7 @@ import { addToGroup } from '../../core/add-to-group.js';
 import { operationOf } from '../../gateway/operation/ast.js';
 import { parseOperation } from '../../gateway/operation/parse-operation.js';
 import { builtInTool } from '../built-in/built-in-tool.js';
-import { executeDefinition } from '../built-in/execute-tool.js';
+import { executeDefinition } from '../built-in/definitions.js';
 import { type ExecuteArguments, executeText } from '../execute-text.js';
 import type { OperationOutcome, ToolContext, ToolOutput } from '../tool.js';
 import type { AppServices, AppTool } from './app.js';

@@ -2,7 +2,7 @@ import type { ToolsConfig } from '../../config/tools-schema.js';
 import { isJsonObject, type JsonObject } from '../../core/json.js';
 import { fromJsonText } from '../../gateway/operation/coerce-variables.js';
 import { ArgumentError } from '../argument-error.js';
-import { inProfile } from '../json-schema/input-schema.js';
+import { inProfile } from '../json-schema/profile.js';
 import type { Tool, ToolContext, ToolDefinition, ToolOutput } from '../tool.js';
 import { unknownArgument } from '../tools/parameters.js';
 

@@ -1,9 +1,9 @@
-import type { ToolsConfig } from '../../config/tools-schema.js';
 import type { JsonObject } from '../../core/json.js';
 import { type ExecuteArguments, executeText } from '../execute-text.js';
 import { present } from '../present.js';
-import type { Tool, ToolContext, ToolDefinition, ToolOutput, ToolServices } from '../tool.js';
+import type { Tool, ToolContext, ToolOutput, ToolServices } from '../tool.js';
 import { builtInTool } from './built-in-tool.js';
+import { executeDefinition } from './definitions.js';
 
 export interface AdHocOptions {
   mayWrite: boolean;
@@ -17,21 +17,4 @@ export function executeTool(services: ToolServices, { mayWrite, callDeferred }: 
     const deferred = args.validateOnly ? undefined : callDeferred(args.query.trim(), args.variables ?? {}, context);
     return deferred ?? present(await executeText(args, context, { mayWrite }, services), context, services);
   });
-}
-
-export function executeDefinition(mayWrite: boolean, { mutations }: ToolsConfig): ToolDefinition {
-  return {
-    name: 'execute',
-    description: `Run a GraphQL ${mayWrite ? 'query or mutation' : 'query'}. Select only the fields that you need.`,
-    inputSchema: {
-      type: 'object',
-      properties: {
-        query: { type: 'string' },
-        variables: { type: 'object' },
-        validateOnly: { type: 'boolean', description: 'Check it without running it' },
-      },
-      required: ['query'],
-    },
-    annotations: mayWrite ? { readOnlyHint: false, destructiveHint: mutations !== 'safe' } : { readOnlyHint: true },
-  };
 }

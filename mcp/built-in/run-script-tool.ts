@@ -4,6 +4,7 @@ import { errorAt } from '../scripts/explain-failure.js';
 import { runScript } from '../scripts/run-script.js';
 import type { Script, Tool, ToolServices } from '../tool.js';
 import { builtInTool } from './built-in-tool.js';
+import { runDefinition } from './definitions.js';
 
 export interface RunScriptOptions extends Pick<Script, 'callTool'> {
   execute: Tool;
@@ -24,15 +25,7 @@ export function runScriptTool(services: ToolServices, { execute, others, run, ca
     ? 'This script may only read. Call the tool for this write itself.'
     : undefined;
   return builtInTool<{ code: string }>(
-    {
-      name: freeName(others),
-      description:
-        'Run JavaScript to count, group, sort or chain calls, and get only what it returns. ' +
-        '`await graphql(query, variables)` gives the data; so does `await tools.Name(args)`. ' +
-        "Example: const { users } = await graphql('{ users @paginate { age } }'); return users.filter(u => u.age > 60).length",
-      inputSchema: { type: 'object', properties: { code: { type: 'string' } }, required: ['code'] },
-      annotations,
-    },
+    runDefinition(freeName(others), annotations),
     tools,
     async ({ code: written }, context) => {
       if (written.length > limits.operationSize)

@@ -5,6 +5,7 @@ import { ArgumentError } from '../argument-error.js';
 import { failure } from '../present.js';
 import type { Tool, ToolServices } from '../tool.js';
 import { builtInTool } from './built-in-tool.js';
+import { searchDefinition } from './definitions.js';
 
 const MOST_QUERIES = 10;
 
@@ -14,20 +15,7 @@ export function searchTool(
   mayCall: (tool: string, caller: Caller) => boolean,
 ): Tool {
   const tool = builtInTool<{ query?: string; queries?: string[]; limit?: number }>(
-    {
-      name: 'search',
-      description:
-        'Find the fields and tools for a task. Answers with their GraphQL SDL and an example operation for execute.',
-      inputSchema: {
-        type: 'object',
-        properties: {
-          query: { type: 'string', description: 'The task, in plain words' },
-          queries: { type: 'array', items: { type: 'string' } },
-          limit: { type: 'integer' },
-        },
-      },
-      annotations: { readOnlyHint: true },
-    },
+    searchDefinition(),
     config.tools,
     async ({ query, queries: further = [], limit }, { caller }) => {
       if (query === undefined && further.length === 0)

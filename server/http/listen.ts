@@ -2,9 +2,7 @@ import { once } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Config } from '../../config/schema.js';
 import { ConfigError } from '../../core/problem.js';
-import { isLoopback } from '../request/check-origin.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { createHandler } from './create-handler.js';
 
@@ -16,13 +14,6 @@ export interface Listener {
   url: string;
   /** Takes no more connections, and lets calls in flight finish within `server.drain`. */
   close(): Promise<void>;
-}
-
-export function refuseOpenBinding(config: Config): void {
-  const { host, allowUnauthenticated } = config.server;
-  if (isLoopback(host) || config.auth || allowUnauthenticated) return;
-  const message = `Binding to ${host} without auth would open your backends to the whole network. Add auth, or set server.allowUnauthenticated: true if that is meant.`;
-  throw new ConfigError([{ severity: 'error', where: config.file && config.locate('server', 'host'), message }]);
 }
 
 export async function listen(runtime: Runtime): Promise<Listener> {

@@ -37,6 +37,7 @@ export interface RuntimeOptions {
   onProgress?(step: string): void;
   /** For a report: see `SnapshotOptions`. */
   tolerant?: boolean;
+  thorough?: boolean;
 }
 
 /** The running product: the present snapshot, and all that outlives one. */
@@ -51,7 +52,7 @@ export interface Runtime extends Reloadable {
 }
 
 export async function createRuntime(origin: string | Config, options: RuntimeOptions): Promise<Runtime> {
-  const { logger, env, refresh, onProgress, tolerant, adjust = (config) => config } = options;
+  const { logger, env, refresh, onProgress, tolerant, thorough, adjust = (config) => config } = options;
   const events: Runtime['events'] = new EventEmitter();
   const metrics = createMetrics();
   events.on('call', metrics.recordCall);
@@ -81,7 +82,7 @@ export async function createRuntime(origin: string | Config, options: RuntimeOpt
       observe: metrics.recordUpstream,
       ...extra,
     });
-  let snapshot = await load(first, { refresh, onProgress, tolerant }).catch(async (error: unknown) => {
+  let snapshot = await load(first, { refresh, onProgress, tolerant, thorough }).catch(async (error: unknown) => {
     await store.close();
     throw error;
   });

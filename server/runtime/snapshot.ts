@@ -39,6 +39,8 @@ export interface SnapshotOptions extends Pick<LoadOptions, 'observe' | 'refresh'
   onProgress?(step: string): void;
   /** Goes on past a wrong link or scope, to report all that is wrong. Such a snapshot must not serve. */
   tolerant?: boolean;
+  /** See `GraphOptions`. */
+  thorough?: boolean;
 }
 
 export function diskCacheOf({ cache, dir }: Config): DiskCache {
@@ -71,6 +73,7 @@ export async function loadSnapshot(written: Config, options: SnapshotOptions): P
     const gateway = await createGateway({
       ...hooks,
       previous: options.previous,
+      thorough: options.thorough,
       config,
       sources,
       disk,
