@@ -1,5 +1,6 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Logger } from 'pino';
+import type { Config } from './config/schema.js';
 import type { ConfigInput } from './connectors/config.js';
 import { parseConfig } from './connectors/config.js';
 import type { Caller } from './core/call-context.js';
@@ -55,6 +56,12 @@ export interface Weft {
   close(): Promise<void>;
 }
 
+/** Headers come from somebody's request, and that need not be this machine's user. */
+function uncheckedCaller(config: Config, headers: Caller['headers']): Caller {
+  const caller = localCaller(config, headers);
+  return Object.keys(headers).length === 0 ? caller : { ...caller, person: undefined };
+}
+
 /** In the form that weft's pages know people by, which no id of the host's can confuse with the local user. */
 function personOf({ id }: { id: string }): string {
   return /^(user|key|token):/.test(id) ? id : `user:${id}`;
@@ -86,7 +93,7 @@ export async function createWeft(config: WeftConfig | string, options: WeftOptio
           claims: identity.claims ?? {},
           headers: lowerCased,
         }
-      : localCaller(runtime.current().config, lowerCased);
+      : uncheckedCaller(runtime.current().config, lowerCased);
     const session = runtime.sessionFor(caller);
     if (!session.toolbox.tools.has(name)) throw unknownTool(name, session);
     const asker = approve && callbackAsker(approve, { tool: name, caller });

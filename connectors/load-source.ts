@@ -19,6 +19,7 @@ import type { SourceKind } from './kind.js';
 import { findKinds } from './kinds.js';
 import { explainRefusal } from './needs.js';
 import type { LoadedSchema, NamedSchema, SourceLoader } from './source.js';
+import { withOwnCredentialHidden } from './with-own-credential-hidden.js';
 import { withRehearsal } from './with-rehearsal.js';
 
 // A backend that hangs must not hold up the start of all the others for its whole timeout, retries included.
@@ -119,7 +120,8 @@ export async function loadSource(name: string, root: ExpandedConfig, options: Lo
     if (!kind.load) throw new Error(`${name} stands for several sources, and must be expanded first.`);
     loaded = await kind.load(loader);
     const inPaths = loaded.traits.hasSecretPaths ? root.variablesIn('sources', name, kind.name) : [];
-    loaded = withRehearsal(loaded, loader, { inPaths, isRewritten: options.rewrite !== undefined });
+    if (account) loaded = withOwnCredentialHidden(loaded, account);
+    loaded = withRehearsal(loaded, loader, { address, inPaths, isRewritten: options.rewrite !== undefined });
     loaded = await withFixed(loaded, loader, (key) => root.locate('sources', name, 'fixed', key));
     await fetched.keep();
     async function close(): Promise<void> {

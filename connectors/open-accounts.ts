@@ -34,7 +34,7 @@ export async function openAccounts(root: Config, shared: Shelf | undefined): Pro
   const vault = await openVault(root.secret, shared).catch((error: unknown) =>
     fail(`People's accounts cannot be kept: ${messageOf(error)}. Set WEFT_DATA_DIR to a folder that weft can write.`),
   );
-  await vault.reseal().catch((error: unknown) => {
+  await vault.reseal(personal.map(([name]) => identityOf(name, root, vault))).catch((error: unknown) => {
     const message = `Some accounts still need an earlier secret, so keep it for now: ${messageOf(error)}.`;
     opened.problems.push({ severity: 'warning', where: root.locate('secret'), message });
   });
@@ -43,12 +43,16 @@ export async function openAccounts(root: Config, shared: Shelf | undefined): Pro
 }
 
 async function openAccount(name: string, config: SourceConfig, root: Config, vault: Vault): Promise<Account> {
+  const address = findKinds(config)[0]?.address(config);
+  const connections = await createConnections(config, (path) => readText(resolve(root.dir, path)));
+  return createAccount({ name, config, address, identity: identityOf(name, root, vault), vault, connections });
+}
+
+function identityOf(name: string, root: Config, vault: Vault): string {
+  const config = root.sources[name] as SourceConfig;
   const kind = findKinds(config)[0] as SourceKind;
-  const address = kind.address(config);
-  const origin = URL.parse(address ?? String((config as JsonObject)[kind.name]))?.origin;
+  const origin = URL.parse(kind.address(config) ?? String((config as JsonObject)[kind.name]))?.origin;
   // One machine's files serve all of its configs, where two may well have a source of one name.
   const place = origin ?? (vault.isShared ? '' : root.dir);
-  const identity = JSON.stringify([name, place, config.oauth?.tokenUrl, config.oauth?.clientId, root.auth?.issuer]);
-  const connections = await createConnections(config, (path) => readText(resolve(root.dir, path)));
-  return createAccount({ name, config, address, identity, vault, connections });
+  return JSON.stringify([name, place, config.oauth?.tokenUrl, config.oauth?.clientId, root.auth?.issuer]);
 }

@@ -2,7 +2,7 @@ import type { Pulse, Write } from './api.js';
 import { byId, fill, html } from './dom.js';
 
 const COLUMNS = ['When', 'Who', 'Tool', 'Source', 'Field', 'Approval', 'Outcome'];
-const TAGS = { done: 'tag good', failed: 'tag bad', unknown: 'tag' };
+const TAGS = { done: 'tag good', failed: 'tag muted', unknown: 'tag bad' };
 
 let shown: string | undefined;
 

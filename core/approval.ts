@@ -20,7 +20,9 @@ export interface PendingWrite {
   /** Equal only for the same operation or script, with the same values, on the same graph. */
   binding: string;
   requests: PlannedRequest[];
-  /** What other sources are then asked, to complete the result. */
+  /** Every field that may write, with its sources. One request to a GraphQL source can hold several. */
+  fields?: { field: string; sources: readonly string[] }[];
+  /** What is then asked of these sources, for the fields under the first. */
   followUp?: { sources: string[]; values: LabelledValue[] };
   /** A curated script, whose `requests` are only those that its text names, with no values. The config fills in `bound`. */
   script?: { name: string; description: string; arguments: unknown; bound: string[] };
@@ -39,6 +41,8 @@ export interface WriteReport {
   outcome: WriteOutcome;
   /** Only with `audit.values`. */
   arguments?: unknown;
+  /** The fields under it that may be writes of their own, as `Type.field`. */
+  below?: Pick<WriteReport, 'source' | 'field' | 'arguments'>[];
 }
 
 export function unsentWrite(code: string, message: string, details?: object): ResultError {

@@ -1,6 +1,8 @@
 import { isJsonObject } from './json.js';
 
 const SECRET_NAME = /key|token|secret|passw|auth|credential|(?<![a-z])(pat|pwd?|pass)(?![a-z])/i;
+const CREDENTIAL_NAME =
+  /token|secret|passw|authoriz|credential|(^x|api|access|private|auth|license)[-_]?key|(?<![a-z])(auth|pat|pwd?|pass)(?![a-z])/i;
 const FLAG = /^(--?[\w-]+)(?:=(.*))?$/s;
 
 export interface Secret {
@@ -33,13 +35,25 @@ function inUrl(text: string, name: string): Secret[] {
   ];
 }
 
-/** A copy of a JSON value without what stands under a key that sounds like a credential. */
-export function blankSecrets(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(blankSecrets);
+/** The secrets that are surely ones. Blanking a `projectKey` or an `author` would hide what a write is about. */
+export function findCredentials(settings: unknown): string[] {
+  return findSecrets(settings)
+    .filter(({ name, value }) => isCredential(name, value))
+    .map(({ value }) => value);
+}
+
+function isCredential(name: string, value: unknown): boolean {
+  if (CREDENTIAL_NAME.test(name)) return true;
+  return SECRET_NAME.test(name) && typeof value === 'string' && /^\S{16,}$/.test(value) && !/author(?!iz)/i.test(name);
+}
+
+/** A copy of a JSON value without what stands under a credential's name. */
+export function blankCredentials(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(blankCredentials);
   if (!isJsonObject(value)) return value;
   const blanked = Object.entries(value).map(([key, item]) => [
     key,
-    SECRET_NAME.test(key) ? '[redacted]' : blankSecrets(item),
+    isCredential(key, item) ? '[redacted]' : blankCredentials(item),
   ]);
   return Object.fromEntries(blanked);
 }

@@ -79,7 +79,15 @@ export async function createGateway({ previous, ...options }: GatewayOptions): P
   const throughCache = createResponseCache({ ...options, version: graph.version });
 
   const needsApproval = createApprovalPolicy(config.tools.approve, mutations);
-  const write = createWriter({ graph, sources, store, needsApproval, withValues: config.audit.values });
+  const write = createWriter({
+    graph,
+    schema: wholeSchema,
+    mutations,
+    sources,
+    store,
+    needsApproval,
+    withValues: config.audit.values,
+  });
   const personal = findPersonalSources(sources);
   const withheldFor = createWithheldFields(fieldRules, composition, graph);
 

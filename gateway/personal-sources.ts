@@ -3,6 +3,9 @@ import type { Source } from '../connectors/load-source.js';
 import type { CallContext, Caller } from '../core/call-context.js';
 import type { GraphQLResult, ResultError } from '../core/result.js';
 
+const AFTER_WRITE =
+  'Once it is connected, read what is missing. Repeat a write only if its own error says that it did not happen.';
+
 /** What the gateway does for sources that each person calls with an account of their own. */
 export interface PersonalSources {
   /** Tells apart what is read with different connections. Undefined when none of these sources is personal. */
@@ -15,14 +18,15 @@ export function findPersonalSources(all: Pick<Source, 'name' | 'account'>[]): Pe
   const accounts = new Map(all.flatMap(({ name, account }) => (account ? [[name, account] as const] : [])));
   const byOwnName = new Map([...accounts.values()].map((account) => [account.name, account]));
 
-  function explainError(error: ResultError, { onMissingAccount }: CallContext): ResultError {
+  function explainError(error: ResultError, { onMissingAccount, usage }: CallContext): ResultError {
     const { code, status, source } = error.extensions ?? {};
     // A refused key is kept, since some APIs answer 401 for what one account may not do.
     const isLacking = code === ACCOUNT_REQUIRED || status === 401;
     const account = isLacking ? (accounts.get(String(source)) ?? byOwnName.get(String(source))) : undefined;
     if (!account || !onMissingAccount) return error;
     const stop = /[.!?]$/.test(error.message) ? '' : '.';
-    return { ...error, message: `${error.message}${stop} ${onMissingAccount(account.name)}` };
+    const next = usage.hasWritten ? AFTER_WRITE : 'Once it is connected, repeat the call.';
+    return { ...error, message: `${error.message}${stop} ${onMissingAccount(account.name)} ${next}` };
   }
 
   return {

@@ -21,7 +21,7 @@ import {
 import { loadPrompts, type Prompt } from './prompts.js';
 import { type RunTool, runToolWith, type ToolHooks } from './run-tool.js';
 import type { ScriptServices } from './scripts/approve-script.js';
-import { callFromScript, checkToolCalls, findTool } from './scripts/call-from-script.js';
+import { callFromScript, checkToolCalls } from './scripts/call-from-script.js';
 import { MOST_LISTED, type Script, type Tool, type ToolDefinition, type ToolServices } from './tool.js';
 import { hostSafeName } from './tool-names.js';
 import { applyToolScopes, checkDefined, transformTools } from './tools/apply-settings.js';
@@ -76,7 +76,7 @@ export async function createToolbox(base: ToolServices, { hooks, watch }: Toolbo
   const scripts = await loadScripts(written.scripts, {
     ...services,
     callTool,
-    findTool: (name) => findTool(tools, name),
+    tools,
   });
   const problems = [...written.problems, ...curated.problems, ...scripts.problems];
   const own = [

@@ -15,6 +15,7 @@ import type { Vault } from './vault.js';
 
 // The requests of one call share a reading, and a long call still learns of a removal.
 const REUSE_READING_MS = 1000;
+const MOST_REMEMBERED = 4;
 const LONGEST_KEY = 8192;
 
 /** The accounts that people have at one source of the config. */
@@ -22,6 +23,8 @@ export interface Account extends PersonalCredential {
   name: string;
   /** Says where people find their key. */
   hint?: string;
+  /** Where the credential is sent, if the config says. */
+  host?: string;
   /** Absent when people type a key. */
   startSignIn?: CodeFlow['start'];
   finishSignIn(person: string, started: StartedSignIn, answer: URLSearchParams): Promise<void>;
@@ -64,6 +67,7 @@ export function createAccount({
   const flow = config.oauth?.grant === 'authorization_code' ? createCodeFlow(config.oauth, address, send) : undefined;
   const renewer = flow && createRenewer(vault, flow, tokenTimeoutOf(config));
   const entryOf = (person: string): string => sha256(identity, person, person === LOCAL_PERSON ? vault.localId : '');
+  const given = new WeakMap<Caller, string[]>();
   const readings = new WeakMap<Caller, Reading>();
 
   const localReader: Caller = { ...SCHEMA_READER, person: LOCAL_PERSON };
@@ -84,7 +88,9 @@ export function createAccount({
     const isDue =
       connection.refreshToken !== undefined && (connection.renewAt ?? Number.POSITIVE_INFINITY) <= Date.now();
     if (!isDue && connection.credential !== reading.refused) return connection;
-    reading.connection = renewer.renew(entryOf(caller.person ?? ''), connection.credential);
+    const renewing = renewer.renew(entryOf(caller.person ?? ''), connection.credential);
+    // A token is renewed ahead of its expiry, so it is worth a try while its issuer is down.
+    reading.connection = connection.credential === reading.refused ? renewing : renewing.catch(() => connection);
     return reading.connection;
   }
 
@@ -95,16 +101,21 @@ export function createAccount({
   }
 
   function connect(person: string, granted: Tokens & Pick<Connection, 'registration'>): Promise<void> {
-    const connection = { id: randomToken(), since: new Date().toISOString(), ...granted };
+    const connection = { id: randomToken(), source: identity, since: new Date().toISOString(), ...granted };
     return vault.change(entryOf(person), (save) => save(connection));
   }
 
   return {
     name: source,
     hint: config.personal?.hint,
+    host: URL.parse(address)?.host,
+    givenTo: (caller) => given.get(caller) ?? [],
     async get(caller) {
       const connection = await usableConnection(caller).catch(unavailable);
-      if (connection) return connection.credential;
+      if (connection) {
+        given.set(caller, [...new Set(given.get(caller)).add(connection.credential)].slice(-MOST_REMEMBERED));
+        return connection.credential;
+      }
       if (caller === SCHEMA_READER) return (await usableConnection(localReader).catch(unavailable))?.credential;
       throw new UpstreamError(`${source} needs the user's own account, which is not connected or has lapsed.`, {
         source,

@@ -10,6 +10,8 @@ export interface Registration extends Pick<OAuthConfig, 'clientSecret' | 'client
 export interface Connection {
   /** New each time that the person connects, so that nothing read with one account is served for another. */
   id: string;
+  /** What it is for, as `AccountOptions.identity` says it. */
+  source: string;
   /** When it was made, as an ISO date. */
   since: string;
   /** The key, or the access token. */

@@ -22,8 +22,8 @@ export interface Vault {
   read(name: string): Promise<Connection | undefined>;
   /** Runs `work` while no other process changes this entry. Saving undefined removes it. */
   change<Value>(name: string, work: (save: Save) => Promise<Value>, turnMs?: number): Promise<Value>;
-  /** Encrypts with the first secret what needs a later one. */
-  reseal(): Promise<void>;
+  /** Encrypts with the first secret what needs a later one. Other configs may share the files, so only for these sources. */
+  reseal(sources: string[]): Promise<void>;
 }
 
 export type Save = (connection: Connection | undefined) => Promise<void>;
@@ -53,14 +53,14 @@ export async function openVault(configured: string[], shared: Shelf | undefined)
     localId: shared ? await localId() : '',
     read,
     change,
-    async reseal() {
-      if (secrets.length === 1) return;
+    async reseal(sources) {
+      if (configured.length < 2) return;
       for (const name of await shelf.names()) {
         const sealed = await shelf.get(name);
         if (sealed === undefined || keyring.isCurrent(sealed)) continue;
         await change(name, async (save) => {
           const connection = await read(name);
-          if (connection) await save(connection);
+          if (connection && sources.includes(connection.source)) await save(connection);
         });
       }
     },

@@ -28,6 +28,8 @@ export interface CallGuard {
   /** It never rejects. */
   call<Reply>(call: BackendCall<Reply>, context: CallContext): Promise<Reply | CallFailure>;
   state(): SourceState;
+  /** For a backend that serves one person, whose failures must not shut the source for others. */
+  withOwnBreaker(): CallGuard;
 }
 
 export interface GuardOptions {
@@ -37,7 +39,6 @@ export interface GuardOptions {
 }
 
 export function createCallGuard({ source, config, observe }: GuardOptions): CallGuard {
-  const breaker = createCircuitBreaker(config.breaker);
   const places = createSemaphore(config.concurrency);
 
   async function tryOnce<Reply>(call: BackendCall<Reply>, context: CallContext): Promise<Reply | CallFailure> {
@@ -81,18 +82,23 @@ export function createCallGuard({ source, config, observe }: GuardOptions): Call
     }
   }
 
-  return {
-    async call(call, context) {
-      if (call.isFollowUp) return withRetries(call, context);
-      if (!breaker.admit()) return new CallFailure('circuit-open', NOT_SENT);
-      const outcome = await withRetries(call, context);
-      const reached =
-        outcome instanceof CallFailure ? wasReached(outcome, context) : !isOutage(call.measure(outcome).status);
-      if (reached !== undefined) breaker.record(reached);
-      return outcome;
-    },
-    state: breaker.state,
-  };
+  function behind(breaker: ReturnType<typeof createCircuitBreaker>): CallGuard {
+    return {
+      async call(call, context) {
+        if (call.isFollowUp) return withRetries(call, context);
+        if (!breaker.admit()) return new CallFailure('circuit-open', NOT_SENT);
+        const outcome = await withRetries(call, context);
+        const reached =
+          outcome instanceof CallFailure ? wasReached(outcome, context) : !isOutage(call.measure(outcome).status);
+        if (reached !== undefined) breaker.record(reached);
+        return outcome;
+      },
+      state: breaker.state,
+      withOwnBreaker: () => behind(createCircuitBreaker(config.breaker)),
+    };
+  }
+
+  return behind(createCircuitBreaker(config.breaker));
 }
 
 /** A 500 is none: it is usually one request's fault, and one caller must not shut a source for all. */

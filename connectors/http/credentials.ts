@@ -49,8 +49,7 @@ export function createCredentials(config: SourceConfig, address = ''): Credentia
       ...fixed.map(([, value]) => value),
       ...Object.values(config.query),
       ...(endpoint?.searchParams.values() ?? []),
-      // Some APIs take their key as a part of the base path.
-      ...(endpoint?.pathname.split('/').filter((segment) => segment.length >= 16 && /\d/.test(segment)) ?? []),
+      ...keysInPath(endpoint),
       ...config.forward.map((name) => headerOf(caller, name) ?? ''),
       basic?.password ?? '',
       config.oauth?.clientSecret ?? '',
@@ -59,6 +58,11 @@ export function createCredentials(config: SourceConfig, address = ''): Credentia
       ...loginSecrets,
     ],
   };
+}
+
+/** Some APIs take their key as a part of the base path. */
+export function keysInPath(url: URL | null): string[] {
+  return url?.pathname.split('/').filter((segment) => segment.length >= 16 && /\d/.test(segment)) ?? [];
 }
 
 /** A user's name is left out: blanking a word such as "admin" would garble errors. */

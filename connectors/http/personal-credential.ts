@@ -8,6 +8,8 @@ export const ACCOUNT_REQUIRED = 'ACCOUNT_REQUIRED';
 export interface PersonalCredential {
   /** Rejects with `ACCOUNT_REQUIRED` when the caller has none. Only `SCHEMA_READER` may go on without. */
   get(caller: Caller): Promise<string | undefined>;
+  /** What `get` has given for this caller so far. */
+  givenTo(caller: Caller): string[];
   /** Has the next `get` renew a token that the backend refused. Absent for a key. */
   discard?(caller: Caller, token: string): void;
 }

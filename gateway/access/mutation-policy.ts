@@ -16,6 +16,8 @@ export interface MutationPolicy {
   mayWrite(coordinate: string, isCurated: boolean): boolean;
   /** For a `Mutation.field`, or a field that is selected under one. */
   isDestructive(coordinate: string): boolean;
+  /** What its source calls it, before any prefix or renaming. */
+  ownNameOf(coordinate: string): string;
   /** Why that field may not run, if it may not. */
   refusal(coordinate: string, isCurated: boolean): string | undefined;
 }
@@ -28,13 +30,14 @@ export function createMutationPolicy(mode: ToolsConfig['mutations'], graph: Grap
   );
   // A prefix runs into the first word of a name, or brings words of its own.
   const ownNames = new Map(sources.flatMap(({ renamed }) => renamed.map(({ from, to }) => [to, from] as const)));
+  const ownNameOf = (coordinate: string): string => nameOf(ownNames.get(coordinate) ?? coordinate);
   const isDestructive = (coordinate: string): boolean =>
-    declared.has(coordinate) ||
-    nameWords(nameOf(ownNames.get(coordinate) ?? coordinate)).some((word) => DESTRUCTIVE_WORD.test(word));
+    declared.has(coordinate) || nameWords(ownNameOf(coordinate)).some((word) => DESTRUCTIVE_WORD.test(word));
   const isListed = globMatcher(Array.isArray(mode) ? mode : []);
   return {
     mayWrite: createWriteFinder(graph),
     isDestructive,
+    ownNameOf,
     refusal(coordinate, isCurated) {
       if (mode === 'safe')
         return isDestructive(coordinate)

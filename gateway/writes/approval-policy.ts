@@ -10,10 +10,13 @@ export function createApprovalPolicy(setting: ToolsConfig['approve'], mutations:
   if (typeof setting === 'boolean') return () => setting;
   if (setting === 'destructive') return (_, isDestructive) => isDestructive;
   const isListed = globMatcher(setting);
-  return (fields) => fields.some((field) => namesOfWrite(field).some(isListed) && mutations.mayWrite(field, false));
+  return (fields) =>
+    fields.some((field) => namesOfWrite(field, mutations).some(isListed) && mutations.mayWrite(field, false));
 }
 
-/** What a glob may call a `Type.field` that writes. */
-export function namesOfWrite(coordinate: string): string[] {
-  return [coordinate, coordinate.slice(coordinate.indexOf('.') + 1)];
+/** What a glob may call a `Type.field` that writes. Its source's own name counts, so that no renaming lets it through. */
+export function namesOfWrite(coordinate: string, { ownNameOf }: MutationPolicy): string[] {
+  const [type, name = ''] = coordinate.split('.');
+  const own = ownNameOf(coordinate);
+  return [coordinate, name, `${type}.${own}`, own];
 }

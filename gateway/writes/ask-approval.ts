@@ -6,8 +6,10 @@ import type { GraphQLResult } from '../../core/result.js';
 import { sha256 } from '../../core/sha256.js';
 import { sortKeys } from '../../core/sort-keys.js';
 import { explainWrite } from '../../core/write-outcome.js';
+import type { Graph } from '../graph.js';
 import type { Operation } from '../operation/compile-operation.js';
 import { spreadFragments } from '../operation/spread-fragments.js';
+import type { RootWrite } from './list-writes.js';
 
 /** A mutation that has passed every other check. */
 export interface Write {
@@ -28,17 +30,24 @@ export function nobodyToAsk({ usage }: CallContext): Verdict {
 }
 
 /** Rehearses the write, and puts what it would send to a person. */
-export async function askApproval(write: Write, graphVersion: string, context: CallContext): Promise<Verdict> {
+export async function askApproval(
+  write: Write & { roots: Map<string, RootWrite> },
+  graph: Graph,
+  context: CallContext,
+): Promise<Verdict> {
   if (context.approval) return { approval: context.approval };
   if (!context.approve) return nobodyToAsk(context);
-  const { operation, variables, sources } = write;
+  const { operation, variables, sources, roots } = write;
   const requests: PlannedRequest[] = [];
   const { errors: [fault] = [] } = await write.run({ ...context, rehearsal: requests });
   if (fault) return { refusal: fault.extensions?.write ? fault : explainWrite(fault, 'did not happen') };
 
-  const binding = sha256(graphVersion, operation.id, stringifyJson(sortKeys([variables, requests])));
-  const pending: PendingWrite = { binding, requests };
-  if (operation.footprint.soleSource === undefined) {
+  const binding = sha256(graph.version, operation.id, stringifyJson(sortKeys([variables, requests])));
+  const writing = [...roots.values()].flatMap((root) => [root, ...root.below]);
+  const fields = writing.map(({ coordinate, sources: owners }) => ({ field: coordinate, sources: owners }));
+  const pending: PendingWrite = { binding, requests, fields };
+  const isFederated = graph.sources.some(({ name, traits }) => traits.isFederated && sources.includes(name));
+  if (operation.footprint.fields.some(graph.isJoined) || (isFederated && sources.length > 1)) {
     const values = describeOperation(spreadFragments(operation.document), variables, { withRoots: false });
     pending.followUp = { sources, values };
   }

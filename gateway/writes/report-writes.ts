@@ -1,46 +1,51 @@
-import { type FieldNode, visit } from 'graphql';
 import type { Source } from '../../connectors/load-source.js';
 import type { WriteReport } from '../../core/approval.js';
 import type { CallContext } from '../../core/call-context.js';
 import { compileEntries } from '../../core/compile-value.js';
-import { blankSecrets } from '../../core/find-secrets.js';
+import { blankCredentials } from '../../core/find-secrets.js';
+import type { JsonObject } from '../../core/json.js';
 import { mapTexts } from '../../core/map-texts.js';
 import type { GraphQLResult } from '../../core/result.js';
 import { outcomeOf } from '../../core/write-outcome.js';
-import type { Graph } from '../graph.js';
-import { responseKey } from '../operation/ast.js';
-import { spreadFragments } from '../operation/spread-fragments.js';
-import type { Write } from './ask-approval.js';
+import type { RootWrite, WritingField } from './list-writes.js';
 
 export interface ReportOptions {
-  graph: Graph;
   sources: Pick<Source, 'name' | 'redact'>[];
   withValues: boolean;
 }
 
-/** One report for each root field that was to run. `result` is empty when nothing is known. */
-export function reportWrites(
-  { operation, variables }: Write,
-  { result, approval, context }: { result: GraphQLResult; approval: WriteReport['approval']; context: CallContext },
-  { graph, sources, withValues }: ReportOptions,
-): WriteReport[] {
-  const roots = new Map<string, FieldNode>();
-  visit(spreadFragments(operation.document), {
-    Field(node) {
-      roots.set(responseKey(node), node);
-      return false;
-    },
-  });
-  const wasSkipped = (key: string): boolean => Boolean(result.data) && !Object.hasOwn(result.data ?? {}, key);
+export interface FinishedWrite extends Pick<WriteReport, 'approval'> {
+  roots: Map<string, RootWrite>;
+  variables: JsonObject;
+  /** Empty when nothing is known. */
+  result: GraphQLResult;
+  context: CallContext;
+}
 
-  return [...roots].flatMap(([key, node]) => {
-    const field = node.name.value;
-    if (field.startsWith('__') || wasSkipped(key)) return [];
-    const owners = graph.ownersOf(operation.kind === 'mutation' ? 'Mutation' : 'Query', field);
-    const report: WriteReport = { source: owners.join(', '), field, approval, outcome: outcomeOf(key, result) };
-    if (!withValues) return report;
-    const given = blankSecrets(compileEntries(node.arguments ?? [])(variables));
-    const redact = (text: string): string => sources.reduce((clean, source) => source.redact(clean, context), text);
-    return { ...report, arguments: mapTexts(given, redact) };
+/** One report for each root field that was to run. */
+export function reportWrites(
+  { roots, variables, result, approval, context }: FinishedWrite,
+  { sources, withValues }: ReportOptions,
+): WriteReport[] {
+  const redact = (text: string): string => sources.reduce((clean, source) => source.redact(clean, context), text);
+  const valuesOf = ({ node }: WritingField): Pick<WriteReport, 'arguments'> =>
+    withValues
+      ? { arguments: mapTexts(blankCredentials(compileEntries(node.arguments ?? [])(variables)), redact) }
+      : {};
+
+  return [...roots].map(([key, root]) => {
+    const below = root.below.map((field) => ({
+      source: field.sources.join(', '),
+      field: field.coordinate,
+      ...valuesOf(field),
+    }));
+    return {
+      source: root.sources.join(', '),
+      field: root.node.name.value,
+      approval,
+      outcome: outcomeOf(key, result),
+      ...valuesOf(root),
+      ...(below.length > 0 && { below }),
+    };
   });
 }

@@ -1,3 +1,4 @@
+import type { Config } from '../../config/schema.js';
 import type { PendingWrite, PlannedRequest, Verdict } from '../../core/approval.js';
 import { globMatcher } from '../../core/glob.js';
 import { type JsonObject, stringifyJson } from '../../core/json.js';
@@ -7,11 +8,12 @@ import type { Graph } from '../../gateway/graph.js';
 import type { Operation } from '../../gateway/operation/compile-operation.js';
 import { nobodyToAsk } from '../../gateway/writes/ask-approval.js';
 import type { Tool, ToolContext, ToolServices } from '../tool.js';
+import { findTool } from './call-from-script.js';
 import type { WrittenScript } from './read-script.js';
 
 export interface ScriptServices extends ToolServices {
-  /** Any tool that a script may call, once all are made. */
-  findTool(name: string): Tool | undefined;
+  /** All that a script may call, once all are made. */
+  tools: Map<string, Tool>;
 }
 
 export interface ScriptCall {
@@ -31,10 +33,10 @@ export async function approveScript(
   services: ScriptServices,
 ): Promise<Verdict | undefined> {
   const { tool, script, operations, args, bound } = call;
-  const { config, gateway, findTool } = services;
+  const { config, gateway, tools } = services;
   const { approve } = config.tools;
   if (!approve || !script.writes || context.approval) return undefined;
-  const called = script.calls.flatMap(({ tool: name }) => findTool(name) ?? []);
+  const called = script.calls.flatMap(({ tool: name }) => findTool(tools, name) ?? []);
   const mutations = [...operations, ...called.flatMap(({ operation }) => operation ?? [])].filter(
     ({ kind }) => kind === 'mutation',
   );
@@ -53,11 +55,20 @@ export async function approveScript(
   const { name, description } = tool.definition;
   const shown = Object.entries(args).filter(([argument]) => !bound.includes(argument));
   const pending: PendingWrite = {
-    binding: sha256(gateway.graph.version, name, script.code, stringifyJson(sortKeys(args))),
+    binding: sha256(gateway.graph.version, versionOf(tools, config), name, stringifyJson(sortKeys(args))),
     requests: requestsBehind(new Set(fields), gateway.graph),
     script: { name, description, arguments: Object.fromEntries(shown), bound },
   };
   return context.approve(pending);
+}
+
+/** A script can call any tool by a name that it makes up as it runs, so an approval is for all of them as they are. */
+function versionOf(tools: Map<string, Tool>, config: Config): string {
+  const texts = [...tools].flatMap(([name, tool]) => [
+    name,
+    tool.operation?.id ?? (tool as { script?: WrittenScript }).script?.code ?? '',
+  ]);
+  return sha256(stringifyJson([texts, config.tools.define]));
 }
 
 function requestsBehind(fields: Set<string>, { sources }: Graph): PlannedRequest[] {

@@ -13,7 +13,9 @@ export function checkApproved(scripts: ScriptTool[], curated: Tool[], { config, 
   const types = Object.values(gateway.loaded.wholeSchema.getTypeMap()).filter(isObjectType);
   const fields = types.flatMap((type) => Object.keys(type.getFields()).map((field) => `${type.name}.${field}`));
   const names = [
-    ...fields.filter((field) => gateway.mutations.mayWrite(field, false)).flatMap(namesOfWrite),
+    ...fields
+      .filter((field) => gateway.mutations.mayWrite(field, false))
+      .flatMap((field) => namesOfWrite(field, gateway.mutations)),
     ...scripts
       .filter(({ script }) => script.writes)
       .flatMap(({ script, definition }) => [script.name, definition.name]),

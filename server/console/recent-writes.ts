@@ -5,7 +5,7 @@ import type { WriteRecord } from '../telemetry/write-record.js';
 const MOST_KEPT = 1000;
 const MOST_SHOWN = 50;
 
-export type RecentWrite = Omit<WriteRecord, 'arguments'> & { at: string };
+export type RecentWrite = Omit<WriteRecord, 'arguments' | 'below'> & { at: string };
 
 export interface RecentWrites {
   record(write: WriteRecord): void;
@@ -17,8 +17,9 @@ export interface RecentWrites {
 export function createRecentWrites(): RecentWrites {
   const writes: RecentWrite[] = [];
   return {
-    record({ arguments: _, ...write }) {
-      writes.push({ at: new Date().toISOString(), ...write });
+    record({ arguments: _, below = [], ...write }) {
+      const field = [write.field, ...new Set(below.map((each) => each.field))].join(', ');
+      writes.push({ at: new Date().toISOString(), ...write, field });
       if (writes.length > MOST_KEPT) writes.shift();
     },
     seenBy({ id = 'anonymous', scopes }, { audit }) {

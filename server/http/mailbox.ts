@@ -3,7 +3,10 @@ import { randomToken } from '../../core/random-token.js';
 import type { Store } from '../../gateway/cache/store.js';
 
 const POLL_MS = 100;
-const KEPT_MS = 5000;
+const KEPT_MS = 10_000;
+const RETRY_MS = 500;
+const MOST_RETRIES = 600;
+const MOST_DELAYED = 1000;
 // It changes with each letter, so that a replica reads one key, however many of its calls wait.
 const LAST_POSTED = 'mail';
 
@@ -27,6 +30,7 @@ export function createMailbox({ records, state }: Store): Mailbox {
   const isShared = state() !== 'memory';
   const waiters = new Set<Waiter>();
   let isPolling = false;
+  let delayed = 0;
 
   function deliver(waiter: Waiter, text: string): void {
     if (waiters.delete(waiter)) waiter.onLetter(text);
@@ -41,12 +45,9 @@ export function createMailbox({ records, state }: Store): Mailbox {
 
   async function poll(): Promise<void> {
     isPolling = true;
-    for (
+    while (waiters.size > 0) {
       await sleep(POLL_MS, undefined, { ref: false });
-      waiters.size > 0;
-      await sleep(POLL_MS, undefined, { ref: false })
-    ) {
-      const lastPosted = await records.read(LAST_POSTED).catch(() => undefined);
+      const lastPosted = waiters.size > 0 ? await records.read(LAST_POSTED).catch(() => undefined) : undefined;
       if (lastPosted === undefined) continue;
       const due = [...waiters].filter(({ checked }) => checked !== lastPosted);
       await Promise.allSettled(due.map((waiter) => collect(waiter, lastPosted)));
@@ -54,9 +55,23 @@ export function createMailbox({ records, state }: Store): Mailbox {
     isPolling = false;
   }
 
-  async function send(address: string, text: string): Promise<void> {
-    await records.write(`mail:${address}`, text, KEPT_MS);
-    await records.write(LAST_POSTED, randomToken(), KEPT_MS);
+  async function trySending(address: string, text: string): Promise<boolean> {
+    try {
+      await records.write(`mail:${address}`, text, KEPT_MS);
+      await records.write(LAST_POSTED, randomToken(), KEPT_MS);
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
+  async function sendWhenBack(address: string, text: string): Promise<void> {
+    delayed++;
+    for (let tries = 0; tries < MOST_RETRIES; tries++) {
+      await sleep(RETRY_MS, undefined, { ref: false });
+      if (await trySending(address, text)) break;
+    }
+    delayed--;
   }
 
   return {
@@ -68,8 +83,9 @@ export function createMailbox({ records, state }: Store): Mailbox {
     },
     async post(address, text) {
       const here = [...waiters].find((waiter) => waiter.address === address);
-      if (here) deliver(here, text);
-      else if (isShared) await send(address, text).catch(() => {});
+      if (here) return deliver(here, text);
+      const isSent = !isShared || (await trySending(address, text));
+      if (!isSent && delayed < MOST_DELAYED) void sendWhenBack(address, text);
     },
   };
 }

@@ -3,7 +3,8 @@ import type { ServerResponse } from 'node:http';
 
 const STYLE = `:root{color-scheme:light dark;font:16px/1.5 system-ui,sans-serif}
 body{max-width:46rem;margin:3rem auto;padding:0 1rem}h1{font-size:1.4rem}
-pre{padding:1rem;border:1px solid #8886;border-radius:6px;white-space:pre-wrap;overflow-wrap:anywhere;font-size:.9rem}
+.question{padding:.5rem 1rem 1rem;border:1px solid #8886;border-radius:6px;overflow-wrap:anywhere}.question p{margin:.5rem 0 0;font-weight:600}
+pre{margin:0 0 0 .5rem;padding-left:1rem;border-left:3px solid #8886;white-space:pre-wrap;font-size:.9rem}
 button,input{font:inherit;padding:.4rem .9rem;border:1px solid #8888;border-radius:6px}button{cursor:pointer}
 input{width:100%;box-sizing:border-box;margin:.25rem 0 1rem}.primary{background:#2456d6;color:#fff;border-color:#2456d6}
 td{padding:.4rem 1.5rem .4rem 0}footer{margin-top:3rem;font-size:.9rem;opacity:.8}footer form{display:inline}`;

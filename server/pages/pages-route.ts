@@ -10,12 +10,12 @@ import { callbackPage, clientDocument, connectionsPage, connectPage } from './ac
 import { approvePage } from './approve-page.js';
 import { readForm } from './forms.js';
 import { notice, type Page, sendPage } from './html.js';
+import type { PageRequest, SignedInRequest } from './page-request.js';
 import { loginCallback, loginPage, logoutPage, signedInAs, signInFirst, visitorOf } from './sign-in.js';
-import type { KnownVisit, Visit } from './visit.js';
 
 const PAGE_PATH = /^\/(approve|connect|connections|login|logout|oauth)(?:\/([\w-]{1,200}))?(?:\/([\w-]{1,200}))?$/;
 
-type Show = (visit: Visit) => Promise<Page | undefined> | Page | undefined;
+type Show = (asked: PageRequest) => Promise<Page | undefined> | Page | undefined;
 
 /** False when the path is none of these pages. */
 export type PagesRoute = (
@@ -26,32 +26,32 @@ export type PagesRoute = (
 /** The pages for people. `localUrl` is for a server that only this machine's user reaches, and that signs nobody in. */
 export function createPagesRoute(runtime: Runtime, localUrl?: () => string): PagesRoute {
   const known =
-    (show: (visit: KnownVisit) => Promise<Page>): Show =>
-    (visit) =>
-      visit.visitor ? show(visit as KnownVisit) : signInFirst(visit);
+    (show: (asked: SignedInRequest) => Promise<Page>): Show =>
+    (asked) =>
+      asked.visitor ? show(asked as SignedInRequest) : signInFirst(asked);
 
   /** A path is weft's only where the config has a use for it, since a library's host may have its own `/login`. */
   function find(path: string): Show | undefined {
     const { config, people } = runtime.current();
     const [, page, first = '', second = ''] = PAGE_PATH.exec(path) ?? [];
     if (page === 'approve' && first && !second && config.tools.approve)
-      return known((visit) => approvePage(visit, first));
+      return known((asked) => approvePage(asked, first));
     if (!people.mayAsk || localUrl) return undefined;
     if (config.auth) {
-      if (path === '/login') return (visit) => loginPage(visit, runtime.logger);
-      if (path === '/login/callback') return (visit) => loginCallback(visit, runtime.logger);
+      if (path === '/login') return (asked) => loginPage(asked, runtime.logger);
+      if (path === '/login/callback') return (asked) => loginCallback(asked, runtime.logger);
       if (path === '/logout') return logoutPage;
     }
     if (path === '/connections') return known(connectionsPage);
     const account = people.accounts.get(page === 'oauth' ? second : first);
     if (!account) return undefined;
-    if (page === 'oauth' && first === 'callback') return (visit) => callbackPage(visit, account);
+    if (page === 'oauth' && first === 'callback') return (asked) => callbackPage(asked, account);
     if (page === 'oauth' && first === 'client')
-      return (visit) => void sendJson(visit.response, 200, clientDocument(visit, account.name));
+      return (asked) => void sendJson(asked.response, 200, clientDocument(asked, account.name));
     if (page !== 'connect') return undefined;
-    return async (visit) => {
+    return async (asked) => {
       await people.progress.pass('unopened', path);
-      return known((own) => connectPage(own, account, second))(visit);
+      return known((own) => connectPage(own, account, second))(asked);
     };
   }
 
@@ -61,14 +61,14 @@ export function createPagesRoute(runtime: Runtime, localUrl?: () => string): Pag
     const { config, people } = runtime.current();
     createHostCheck(config)(request);
     const base = localUrl?.() ?? publicUrlOf(config, request.headers) ?? '';
-    const visit: Visit = { request, response, query, path, base, config, people, records: runtime.store.records };
-    visit.visitor = localUrl ? { person: LOCAL_PERSON } : visitorOf(visit);
+    const asked: PageRequest = { request, response, query, path, base, config, people, records: runtime.store.records };
+    asked.visitor = localUrl ? { person: LOCAL_PERSON } : visitorOf(asked);
     try {
       if (!base) throw new HttpError(400, 'The request names no host.');
-      if (request.method === 'POST') visit.form = await readForm(visit);
+      if (request.method === 'POST') asked.form = await readForm(asked);
       else if (request.method !== 'GET') throw new HttpError(405, 'Open this page in a browser.');
-      const page = await show(visit);
-      if (page) sendPage(response, page, path === '/logout' ? undefined : signedInAs(visit));
+      const page = await show(asked);
+      if (page) sendPage(response, page, path === '/logout' ? undefined : signedInAs(asked));
     } catch (error) {
       if (error instanceof HttpError) sendPage(response, notice('This did not work', error.message, error.status));
       else if (error instanceof StoreUnavailable)

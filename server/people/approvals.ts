@@ -20,6 +20,8 @@ export interface Approvals {
   find(id: string): Promise<KeptQuestion | undefined>;
   /** Closes a question that a client was asked. True once, and only for the call that it was about. */
   spend(id: string, fingerprint: string): Promise<boolean>;
+  /** Closes a question that a client's user has refused. It never rejects. */
+  withdraw(id: string): Promise<void>;
   /** Closes a page's question, and keeps the answer for the call's repeat. False when it was not open. */
   decide(id: string, isApproved: boolean): Promise<boolean>;
   /** Whether the page approved this call. Undefined when there is no answer, or another call has taken it. */
@@ -69,6 +71,9 @@ export function createApprovals(records: Records, keyring: Keyring, lifetimeMs: 
       // The model sees a page's id, so that is never a client's answer.
       if (question?.fingerprint !== fingerprint || question.page) return false;
       return takeOnce(`question:${id}`, question);
+    },
+    async withdraw(id) {
+      await records.take(`question:${id}`).catch(() => {});
     },
     async decide(id, isApproved) {
       const question = await find(id);

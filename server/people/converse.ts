@@ -1,86 +1,137 @@
-import type { Verdict } from '../../core/approval.js';
+import { unsentWrite, type Verdict } from '../../core/approval.js';
 import type { CallContext } from '../../core/call-context.js';
-import type { Action, OpenQuestion, Question } from '../../mcp/elicitation.js';
+import { stringifyJson } from '../../core/json.js';
+import type { ResultError } from '../../core/result.js';
+import type { Action, Asker, OpenQuestion, Question } from '../../mcp/elicitation.js';
 import type { ToolResult } from '../../mcp/tool.js';
 import { type Invitation, invite } from './invite.js';
-import { type Reply, type Sought, seekApproval, verdictOf } from './seek-approval.js';
+import { readState, writeState } from './request-state.js';
+import { refusalFor, type Sought, seekApproval } from './seek-approval.js';
 import type { Setting } from './setting.js';
 
-// A plugin can make a write differ from try to try, so that no approval ever fits.
 const MOST_APPROVALS = 3;
-// A 2026-07-28 client brings back which accounts it was asked for. It gains nothing by changing that.
-const INVITED = 'invited ';
+const NEVER_THE_SAME =
+  'This write was approved, but differed each time that it was to be sent: by a plugin, a forwarded header or a reload. Nothing of it was sent.';
 
-export type PeopleHooks = Required<Pick<CallContext, 'approve' | 'onMissingAccount'>>;
+export interface PeopleHooks extends Required<Pick<CallContext, 'approve' | 'onMissingAccount'>> {
+  /** Whether the try has ended in a question, and so is no failure. */
+  isQuestion(): boolean;
+}
 
 export interface Conversation {
   /** For each try anew, since the graph may be reloaded while a person thinks. */
   setting(): Setting;
   run(setting: Setting, hooks: PeopleHooks): Promise<{ result: ToolResult; hasWritten: boolean }>;
+  onRefusal(action: Action | undefined): void;
   signal?: AbortSignal;
 }
 
+interface Try {
+  result: ToolResult;
+  /** It has written, or spent an approval. */
+  isFinal: boolean;
+  sought?: Sought;
+  /** The accounts that it lacked and that a page can connect. */
+  links: Map<string, NonNullable<Invitation['link']>>;
+}
+
 /**
- * Runs a call that may need a person. A call never waits for one: it ends, they are asked, and it runs again. So the
+ * Runs a call that may need a person. A try never waits for one: it ends, they are asked, and the next begins. So the
  * wait holds no memory and counts against no limit, and all clients go one way.
  */
-export async function converse({
-  setting: nextSetting,
-  run,
-  signal,
-}: Conversation): Promise<ToolResult | OpenQuestion> {
-  let setting = nextSetting();
-  const { asker } = setting;
-  const { state: given = '', action: givenAction } = asker?.answered ?? {};
-  const invited = given.startsWith(INVITED) ? given.slice(INVITED.length).split(' ') : [];
-  const opened = givenAction === 'accept' && invited.at(-1);
-  const openedPath = opened && invite(opened, setting).link?.path;
-  if (openedPath) await setting.people.progress.wait(openedPath, signal);
+export async function converse(conversation: Conversation): Promise<ToolResult | OpenQuestion> {
+  const { signal, onRefusal } = conversation;
+  const { asker, people, ...first } = conversation.setting();
+  const state = readState(asker?.answered?.state);
+  let given: Given = { question: state.question };
 
-  async function ask(question: Question): Promise<Action | undefined> {
-    // Not `AbortSignal.timeout`: inside `AbortSignal.any` it can be collected before it fires.
-    const late = new AbortController();
-    const timer = setTimeout(() => late.abort(), Math.min(setting.config.tools.approveWithin, 2 ** 31 - 1));
-    const over = signal ? AbortSignal.any([signal, late.signal]) : late.signal;
-    const action = await asker?.ask?.(question, over).finally(() => clearTimeout(timer));
-    return over.aborted ? undefined : action;
+  function refused(action: Action | undefined): ToolResult {
+    onRefusal(action);
+    return failed(refusalFor(action));
   }
 
-  let reply: Reply | undefined;
-  for (let approvals = 0; ; setting = nextSetting()) {
-    let sought: Sought | undefined;
-    const lacking = new Map<string, Invitation>();
-    const { result, hasWritten } = await run(setting, {
-      async approve(write): Promise<Verdict> {
-        const own = reply;
-        reply = undefined;
-        if (own && asker && (own.binding === write.binding || own.action !== 'accept'))
-          return verdictOf(own.action, asker.via);
-        sought = await seekApproval(write, setting);
-        return sought.verdict;
-      },
-      onMissingAccount(account) {
-        const invitation = invite(account, setting);
-        lacking.set(account, invitation);
-        return invitation.sentence;
-      },
-    });
-    // Running it again would repeat that write.
-    if (hasWritten || !asker || signal?.aborted) return result;
+  const answer = asker?.answered?.action;
+  if (state.question && answer !== 'accept') {
+    await people.approvals.withdraw(state.question);
+    return refused(answer);
+  }
+  const opened = answer === 'accept' && !state.question ? state.invited.at(-1) : undefined;
+  const openedPath = opened && invite(opened, { ...first, people }).link?.path;
+  if (openedPath) await people.progress.wait(openedPath, signal);
+
+  for (;;) {
+    const { result, isFinal, sought, links } = await tryOnce(conversation, given);
+    given = {};
+    if (isFinal || !asker || signal?.aborted) return result;
+    const ask = (question: Question): Promise<Action | undefined> =>
+      askWithin(first.config.tools.approveWithin, asker, question, signal);
 
     if (sought?.question) {
-      if (sought.state) return { question: sought.question, state: sought.state };
-      if (approvals++ === MOST_APPROVALS) return result;
-      reply = { binding: sought.question.write.binding, action: await ask(sought.question) };
+      if (state.approvals >= MOST_APPROVALS) return failed(unsentWrite('APPROVAL_REQUIRED', NEVER_THE_SAME));
+      state.approvals++;
+      if (!asker.ask) return { question: sought.question, state: writeState({ ...state, question: sought.id }) };
+      const action = await ask(sought.question);
+      if (action !== 'accept') return refused(action);
+      given = { binding: sought.question.write.binding };
       continue;
     }
-    const [account, { link } = {} as Invitation] = [...lacking].find(([name]) => !invited.includes(name)) ?? [];
-    if (!account || !link || !asker.takesUrls) return result;
-    invited.push(account);
-    await setting.people.progress.expect(link.path);
+
+    const account = [...links.keys()].find((name) => !state.invited.includes(name)) ?? '';
+    const link = links.get(account);
+    if (!link || !asker.takesUrls) return result;
+    state.invited.push(account);
+    await people.progress.expect(link.path);
     const question = { message: `Connect your own ${account} account, so that this call can use it.`, url: link.url };
-    if (!asker.ask) return { question, state: INVITED + invited.join(' ') };
+    if (!asker.ask) return { question, state: writeState({ ...state, question: undefined }) };
     if ((await ask(question)) !== 'accept') return result;
-    await setting.people.progress.wait(link.path, signal);
+    await people.progress.wait(link.path, signal);
   }
+}
+
+/** A yes: to the write with this binding, within this request, or to a kept question, in an earlier one. */
+interface Given {
+  binding?: string;
+  question?: string;
+}
+
+async function tryOnce(conversation: Conversation, given: Given): Promise<Try> {
+  const setting = conversation.setting();
+  const links: Try['links'] = new Map();
+  let sought: Sought | undefined;
+  let isApproved = false;
+
+  async function approve(write: Parameters<PeopleHooks['approve']>[0]): Promise<Verdict> {
+    const via = !isApproved && write.binding === given.binding ? setting.asker?.via : undefined;
+    sought = via ? { verdict: { approval: via } } : await seekApproval(write, setting, given.question);
+    isApproved ||= !sought.verdict.refusal;
+    return sought.verdict;
+  }
+
+  function onMissingAccount(account: string): string {
+    const { sentence, link } = invite(account, setting);
+    if (link) links.set(account, link);
+    return sentence;
+  }
+
+  const isQuestion = (): boolean => sought?.question !== undefined && !isApproved;
+  const { result, hasWritten } = await conversation.run(setting, { approve, onMissingAccount, isQuestion });
+  return { result, isFinal: hasWritten || isApproved, sought, links };
+}
+
+async function askWithin(
+  ms: number,
+  asker: Asker,
+  question: Question,
+  signal?: AbortSignal,
+): Promise<Action | undefined> {
+  // Not `AbortSignal.timeout`: inside `AbortSignal.any` it can be collected before it fires.
+  const late = new AbortController();
+  const timer = setTimeout(() => late.abort(), Math.min(ms, 2 ** 31 - 1));
+  const over = signal ? AbortSignal.any([signal, late.signal]) : late.signal;
+  const action = await asker.ask?.(question, over).finally(() => clearTimeout(timer));
+  return over.aborted ? undefined : action;
+}
+
+function failed(error: ResultError): ToolResult {
+  return { content: [{ type: 'text', text: stringifyJson({ errors: [error] }) }], isError: true };
 }

@@ -16,7 +16,7 @@ export function invite(
 ): Invitation {
   const { person, address, headers } = caller;
   if (person === LOCAL_PERSON && address === undefined)
-    return { sentence: `Ask the user to run "weft login ${account}" in a terminal, and then repeat the call.` };
+    return { sentence: `Ask the user to run "weft login ${account}" in a terminal.` };
   const base = publicUrlOf(config, address ? headers : undefined);
   const obstacle = whyNoSignIn(config, caller);
   if (!person || !base || obstacle) {
@@ -26,6 +26,6 @@ export function invite(
     return { sentence: `None can be connected, since ${reason}.` };
   }
   const path = connectPath(account, person, people.keyring);
-  const sentence = `Ask the user to connect it at ${base}${path} and then repeat the call. Never ask for a key or a password in the chat.`;
+  const sentence = `Ask the user to connect it at ${base}${path} in their browser, and never for a key or a password in the chat.`;
   return { sentence, link: { url: base + path, path } };
 }

@@ -1,48 +1,58 @@
 import { hostname } from 'node:os';
-import { type Approval, type PendingWrite, unsentWrite, type Verdict } from '../../core/approval.js';
-import { LOCAL_PERSON } from '../../core/call-context.js';
+import type { Config } from '../../config/schema.js';
+import { type PendingWrite, unsentWrite, type Verdict } from '../../core/approval.js';
+import { type Caller, LOCAL_PERSON } from '../../core/call-context.js';
 import { StoreUnavailable } from '../../core/records.js';
+import type { ResultError } from '../../core/result.js';
 import { sha256 } from '../../core/sha256.js';
 import type { Action, Question } from '../../mcp/elicitation.js';
 import { ownerOf } from '../../mcp/present.js';
 import { publicUrlOf, whyNoSignIn } from './links.js';
 import { questionText, ROOM, withoutCredentials } from './question-text.js';
 import type { Setting } from './setting.js';
+import { withoutMarkup } from './show-value.js';
 
 const NEEDED = "This write needs a person's approval (tools.approve)";
+// A source may be forwarded these. They differ when a call is repeated, and say nothing of who makes it.
+const PER_REQUEST = /request-?id|correlation|trace|baggage|^(x-)?b3/;
 const UNSENT = 'Nothing of it was sent.';
 
-/** What a person said, within this request, about the write with this binding. */
-export interface Reply {
-  binding: string;
-  action: Action | undefined;
-}
-
-/** With a `question`, the verdict holds only until that is answered. `state` is for an asker that cannot wait. */
+/** With a `question`, the verdict holds only until that is answered. */
 export interface Sought {
   verdict: Verdict;
   question?: Question & { write: PendingWrite };
-  state?: string;
+  /** Under which the question is kept, for an asker that cannot wait. */
+  id?: string;
 }
 
-export function verdictOf(action: Action | undefined, approval: Approval): Verdict {
-  if (action === 'accept') return { approval };
+/** For any answer but yes, and for none. */
+export function refusalFor(action: Action | undefined): ResultError {
   if (action === 'decline')
-    return refuse('APPROVAL_DECLINED', `The user declined this write. ${UNSENT} Do not try it again unless they ask.`);
+    return unsentWrite(
+      'APPROVAL_DECLINED',
+      `The user declined this write. ${UNSENT} Do not try it again unless they ask.`,
+    );
   const how = action === 'cancel' ? 'the user dismissed the question' : 'the question was not answered';
-  return refuse('APPROVAL_REQUIRED', `${NEEDED}, and ${how}. ${UNSENT}`);
+  return unsentWrite('APPROVAL_REQUIRED', `${NEEDED}, and ${how}. ${UNSENT}`);
 }
 
-/** Finds the answer that this request or the page has for a write, or else the way to ask for one. */
-export async function seekApproval(write: PendingWrite, setting: Setting): Promise<Sought> {
-  const { config, caller, asker } = setting;
-  // The users of two machines may share one Redis.
-  const person = caller.person === LOCAL_PERSON && !caller.address ? `local ${hostname()}` : (caller.person ?? '');
-  const fingerprint = sha256(ownerOf(caller, config), person, write.binding);
+/** Finds a yes that is kept for a write, or else the way to ask for one. `accepted` is a question that the client says was. */
+export async function seekApproval(
+  write: PendingWrite,
+  setting: Setting,
+  accepted: string | undefined,
+): Promise<Sought> {
+  const { config, caller, asker, people } = setting;
+  const fingerprint = sha256(whoIs(caller, config), write.binding);
   const shown = withoutCredentials(write, caller, config);
   try {
-    if (asker?.takesForms) return await throughAsker(shown, fingerprint, setting);
-    return { verdict: await throughPage(shown, fingerprint, setting) };
+    if (!asker?.takesForms) return { verdict: await throughPage(shown, fingerprint, setting) };
+    if (accepted && (await people.approvals.spend(accepted, fingerprint))) return { verdict: { approval: 'client' } };
+    return {
+      verdict: refuse('APPROVAL_REQUIRED', `${NEEDED}, and this call cannot be repeated with one. ${UNSENT}`),
+      question: { message: withoutMarkup(questionText(shown, ROOM.dialog)), write: shown },
+      id: asker.ask ? undefined : await people.approvals.open(fingerprint),
+    };
   } catch (error) {
     if (!(error instanceof StoreUnavailable)) throw error;
     const message = `${NEEDED}, which cannot be kept or checked now: ${error.message}. ${UNSENT} Try again later.`;
@@ -50,21 +60,17 @@ export async function seekApproval(write: PendingWrite, setting: Setting): Promi
   }
 }
 
-async function throughAsker(write: PendingWrite, fingerprint: string, { asker, people }: Setting): Promise<Sought> {
-  const answered = asker?.answered;
-  if (answered && (await people.approvals.spend(answered.state, fingerprint)))
-    return { verdict: verdictOf(answered.action, 'client') };
-  return {
-    verdict: refuse('APPROVAL_REQUIRED', `${NEEDED}, and this call cannot be repeated with one. ${UNSENT}`),
-    question: { message: questionText(write, ROOM.dialog), write },
-    state: asker?.ask ? undefined : await people.approvals.open(fingerprint),
-  };
+function whoIs(caller: Caller, config: Config): string {
+  const headers = Object.fromEntries(Object.entries(caller.headers).filter(([name]) => !PER_REQUEST.test(name)));
+  // The users of two machines may share one Redis.
+  const machine = caller.person === LOCAL_PERSON && !caller.address ? hostname() : '';
+  return sha256(ownerOf({ ...caller, headers }, config), caller.person ?? '', machine);
 }
 
 async function throughPage(write: PendingWrite, fingerprint: string, setting: Setting): Promise<Verdict> {
   const { config, caller, people, tool } = setting;
   const isApproved = await people.approvals.takeDecision(fingerprint);
-  if (isApproved !== undefined) return verdictOf(isApproved ? 'accept' : 'decline', 'page');
+  if (isApproved !== undefined) return isApproved ? { approval: 'page' } : { refusal: refusalFor('decline') };
   const obstacle = whyNoSignIn(config, caller);
   if (obstacle)
     return refuse(

@@ -1,14 +1,24 @@
 import { isJsonObject, stringifyJson } from '../../core/json.js';
 
 const LONGEST_LINE = 100;
-// What could end a line, turn the text around, hide in it or push it out of sight, and what Markdown would swallow.
-const UNSEEN =
-  /[\p{C}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}\u2800]|(?! )\p{Zs}|(?<= {3}) |<(?=[!/?a-z])|(?<=\])[([:]/giu;
+// What could end a line, turn the text around, hide in it or push it out of sight.
+const UNSEEN = /[\p{C}\p{Zl}\p{Zp}\p{Default_Ignorable_Code_Point}\u2800]|(?! )\p{Zs}|(?<= {3}) /gu;
+// The start of a tag, a comment or a link's target.
+const MARKUP = /<(?=[!/?a-z])|(?<=\])[([:]/gi;
+
+function escaped(character: string): string {
+  const units = character.split('').map((unit) => unit.charCodeAt(0).toString(16).padStart(4, '0'));
+  return units.map((unit) => `\\u${unit}`).join('');
+}
 
 /** A text on one line, with nothing in it that a reader would miss. It stays JSON if it was. */
 export function spellOut(text: string): string {
-  const escapeUnit = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
-  return text.replace(UNSEEN, (character) => character.split('').map(escapeUnit).join(''));
+  return text.replace(UNSEEN, escaped);
+}
+
+/** For a host that may take a question for Markdown, which would swallow parts of it. */
+export function withoutMarkup(text: string): string {
+  return text.replace(MARKUP, escaped);
 }
 
 /** Says how much it leaves out, outside any quotes. */

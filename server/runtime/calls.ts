@@ -34,6 +34,8 @@ export interface CallOptions
   onRecord?(record: CallRecord): void;
   /** Is told, before the call resolves, if it has started a mutation. */
   onWritten?(): void;
+  /** A call that ends in a question will run again, and is counted then. */
+  isQuestion?(): boolean;
 }
 
 /** Runs calls within their limits, and accounts for each. Neither method rejects. */
@@ -128,14 +130,15 @@ export function createCalls(logger: Logger, { onRecord, onWrite }: CallListeners
       requestId,
       caller: caller.id ?? 'anonymous',
     };
-    logger.info(record, work.label);
-    span?.end(ok, {
+    const isQuestion = !usage.hasWritten && options.isQuestion?.() === true;
+    logger.info(record, isQuestion ? 'approval asked' : work.label);
+    span?.end(ok || isQuestion, {
       'weft.tool': work.tool,
       'weft.cache': cache,
       'weft.output_tokens': outputTokens ?? 0,
       'weft.request_id': requestId,
     });
-    onRecord(record);
+    if (!isQuestion) onRecord(record);
     options.onRecord?.(record);
     if (usage.hasWritten) options.onWritten?.();
     return output;

@@ -1,3 +1,4 @@
+import type { Logger } from 'pino';
 import type { Caller } from '../../core/call-context.js';
 import type { JsonObject } from '../../core/json.js';
 import type { Session, SessionCallOptions } from '../../mcp/create-server.js';
@@ -18,7 +19,7 @@ export interface SessionOptions extends Pick<Setting, 'openLocalPages'>, Pick<Ca
 }
 
 export function openSession(
-  { current, calls }: { current(): Snapshot; calls: Calls },
+  { current, calls, logger }: { current(): Snapshot; calls: Calls; logger: Logger },
   caller: Caller,
   { app, openLocalPages, ...accounting }: SessionOptions = {},
 ): Session {
@@ -39,6 +40,8 @@ export function openSession(
     let snapshot = first;
     return converse({
       signal: options.signal,
+      onRefusal: (answer) =>
+        logger.info({ tool: name, caller: caller.id ?? 'anonymous', answer }, 'write not approved'),
       setting() {
         snapshot = current();
         // A copy, since what has been read of a caller's accounts is kept by the object.

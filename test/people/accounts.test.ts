@@ -143,8 +143,38 @@ describe('on your own machine', () => {
   });
 });
 
+test('a key that the backend repeats is hidden, and is not used for a request that a host passes on', async () => {
+  const api = await backend(({ url }) => ({ text: `see ${url}` }));
+  ownDataDir();
+  const sources = { notes: { openapi: './notes.json', url: api.url, personal: { query: 'key' } } };
+  const { read, execute: direct } = await local({ sources }, { 'notes.json': NOTES });
+  await submit(linkIn(await read()), { key: 'my own/key' });
+  expect((await direct(READ)).data).toEqual({ note: { text: 'see /notes/n1?key=[redacted]' } });
+  expect((await direct(READ, {}, { headers: { host: 'localhost' } })).data).toEqual({ note: null });
+});
+
+test('a missing account under a write that was made does not ask for the write again', async () => {
+  const { files, sources } = await keyed();
+  ownDataDir();
+  const shared = { openapi: './notes.json', url: (await backend(() => ({ id: 'n1' }))).url, prefix: 'Team' };
+  const links = { 'TeamNote.mine': { field: 'note', args: { id: 'id' } } };
+  const weft = await start({ sources: { ...sources, shared }, links, tools: { mutations: 'all' } }, files);
+  const { errors } = await weft.execute('mutation { TeamdeleteNote(id: "n1") { mine { text } } }');
+  expect(errors).toMatchObject([{ message: expect.stringMatching(/weft login notes.*Repeat a write only if/) }]);
+});
+
+test("another config's secret leaves this one's accounts alone", async () => {
+  const [own, other] = [await keyed(), await keyed()];
+  ownDataDir();
+  const { read } = await local({ sources: own.sources, cache: { ttl: 0 } }, own.files);
+  await submit(linkIn(await read()), { key: 'good-me' });
+  await start({ sources: other.sources, secret: [SECRET, `${SECRET} before`] }, other.files);
+  expect((await read()).errors).toBeUndefined();
+});
+
 test('an MCP program runs once for each person, with their key, and what it prints is not logged', async () => {
-  const program = `require('node:readline').createInterface({ input: process.stdin }).on('line', (line) => {
+  const program = `if (process.env.TOKEN === 'wrong') process.exit(1);
+  require('node:readline').createInterface({ input: process.stdin }).on('line', (line) => {
     const { id, method } = JSON.parse(line);
     const tools = [{ name: 'me', inputSchema: { type: 'object' }, annotations: { readOnlyHint: true } }];
     const content = [{ type: 'text', text: process.env.TOKEN?.slice(0, 3) + ' ' + process.pid }];
@@ -153,14 +183,22 @@ test('an MCP program runs once for each person, with their key, and what it prin
   });`;
   ownDataDir();
   const apiKeys = ['ann', 'bob'].map((name) => ({ name, key: `the-key-that-${name}-uses` }));
-  const sources = { own: { mcp: { command: process.execPath, args: ['./server.cjs'] }, personal: { env: 'TOKEN' } } };
+  const sources = {
+    own: {
+      mcp: { command: process.execPath, args: ['./server.cjs'] },
+      personal: { env: 'TOKEN' },
+      breaker: { failures: 1 },
+    },
+  };
   const { serve, logs } = await start({ sources, auth: { apiKeys }, cache: { ttl: 0 } }, { 'server.cjs': program });
   const url = await serve();
   const ask = async ({ key }) =>
     resultOf((await post(`${url}/mcp`, toolCall('execute', { query: '{ me }' }), { 'x-api-key': key })).json.result);
+  const links: string[] = [];
   for (const person of apiKeys) {
     const cookie = (await submit(`${url}/login`, { key: person.key })).headers.getSetCookie()[0].split(';')[0];
-    await submit(linkIn(await ask(person)), { key: `${person.name}-token` }, { cookie });
+    links.push(linkIn(await ask(person)));
+    await submit(links.at(-1), { key: `${person.name}-token` }, { cookie });
   }
   const [ann, bob, again] = [await ask(apiKeys[0]), await ask(apiKeys[1]), await ask(apiKeys[0])].map(({ data }) =>
     data.me.split(' '),
@@ -168,6 +206,11 @@ test('an MCP program runs once for each person, with their key, and what it prin
   expect([ann[0], bob[0], again]).toEqual(['ann', 'bob', ann]);
   expect(ann[1]).not.toBe(bob[1]);
   expect(JSON.stringify(logs)).not.toContain('private words');
+
+  const cookie = (await submit(`${url}/login`, { key: apiKeys[1].key })).headers.getSetCookie()[0].split(';')[0];
+  await submit(links[1], { key: 'wrong' }, { cookie });
+  for (let tries = 0; tries < 2; tries++) expect(linkIn(await ask(apiKeys[1]))).toBe(links[1]);
+  expect((await ask(apiKeys[0])).errors).toBeUndefined();
 });
 
 describe.each(['files', ...(hasProgram('redis-server') ? ['Redis'] : [])])('accounts in %s', (place) => {

@@ -161,6 +161,64 @@ describe('tools.approve', () => {
     expect([asked.map(({ requests }) => requests[0].method), api.writes().length]).toEqual([methods, 2]);
   });
 
+  test("matches a source's own name for a field that is renamed", async () => {
+    const api = await notes({ approve: ['delete*'] });
+    const { notes: source } = api.config.sources;
+    const sources = { a: source, b: source, c: { ...source, prefix: 'Crm' } };
+    const { execute, asked } = await asking({ ...api.config, sources }, api.files);
+    for (const field of ['b_deleteNote', 'CrmdeleteNote']) await execute(`mutation { ${field}(id: "1") { id } }`);
+    await execute('mutation { deleteNote(id: "1") @skip(if: true) { id } }');
+    expect([asked.length, api.writes().length]).toEqual([2, 2]);
+  });
+
+  test('names each write of one GraphQL request, whatever stands before it, and records those below another', async () => {
+    const sdl =
+      'type Query { a: Int } type Mutation { tag(with: [String]): Int users: Users } type Users { deleteAll: Int }';
+    const server = await graphqlBackend(sdl, { users: {} });
+    const { execute, asked, logs } = await asking(
+      { sources: { app: { graphql: server.url } }, tools: { mutations: 'all', approve: true } },
+      {},
+    );
+    await execute('mutation ($t: [String]) { tag(with: $t) users { deleteAll } }', { t: Array(3000).fill('padding') });
+    expect(asked[0].message).toMatch(/these 3 writes[\s\S]*app: Users.deleteAll[\s\S]*NOT SHOWN[\s\S]*users: \{\}/);
+    expect(logs.filter(({ msg }) => msg === 'write').at(-1)).toMatchObject({
+      field: 'users',
+      below: [{ field: 'Users.deleteAll' }],
+    });
+  });
+
+  test('sends nothing after a no, or with a yes to an earlier script, whatever is reloaded meanwhile', async () => {
+    const api = await notes();
+    const config = { ...api.config, operations: './ops' };
+    const { execute, call, weft, dir } = await start(config, {
+      ...api.files,
+      'ops/Touch.graphql': 'mutation Touch { editNote(id: "1", input: {}) { id } }',
+      'ops/Job.tool.js': 'export const writes = true; export default () => tools.Touch();',
+    });
+    const changing = (files, answers) => ({
+      async approve() {
+        write(dir, files);
+        await weft.reload();
+        return answers.shift();
+      },
+    });
+    const other = { 'ops/Touch.graphql': 'mutation Touch { deleteNote(id: "1") { id } }' };
+    expect(codeOf(await call('Job', {}, changing(other, [true, false])))).toBe('APPROVAL_DECLINED');
+    const lax = { 'weft.yaml': { ...config, tools: { mutations: 'all' } } };
+    expect(codeOf(await execute(EDIT, {}, changing(lax, [false])))).toBe('APPROVAL_DECLINED');
+    expect(api.writes()).toEqual([]);
+  });
+
+  test('blanks credentials only, and outlasts a forwarded request id', async () => {
+    const api = await notes();
+    const source = { ...api.config.sources.notes, headers: { 'x-env': 'production' }, forward: ['x-request-id'] };
+    const url = await (await start({ ...api.config, sources: { notes: source } }, api.files)).serve();
+    const question = await modernCall(url, edit('drop production'), { 'x-request-id': '1' });
+    expect(JSON.stringify(question)).toContain('drop production');
+    await modernCall(url, { ...edit('drop production'), ...accepting(question) }, { 'x-request-id': '2' });
+    expect(api.writes()).toHaveLength(1);
+  });
+
   test('finds a write under a namespace', async () => {
     const sdl = 'type Query { a: Int } type Mutation { users: Users } type Users { ban(id: ID!): Boolean }';
     const server = await graphqlBackend(sdl, { users: { ban: () => true } });
@@ -293,7 +351,7 @@ describe('an approval', () => {
     const answer = accepting(await modernCall(url, edit()));
     await sleep(400);
     const link = linkIn(resultOf((await post(`${url}/mcp`, toolCall('execute', edit().arguments))).json.result));
-    for (const requestState of [link.split('/').at(-1), answer.requestState])
+    for (const requestState of [`v1.${link.split('/').at(-1)}.0`, answer.requestState])
       expect((await modernCall(url, { ...edit(), ...answer, requestState })).resultType).toBe('input_required');
     expect(api.writes()).toEqual([]);
   });

@@ -12,7 +12,7 @@ export interface Visitor {
 }
 
 /** One request for a page. */
-export interface Visit {
+export interface PageRequest {
   request: IncomingMessage;
   response: ServerResponse;
   config: Config;
@@ -28,4 +28,4 @@ export interface Visit {
   visitor?: Visitor;
 }
 
-export type KnownVisit = Visit & { visitor: Visitor };
+export type SignedInRequest = PageRequest & { visitor: Visitor };
