@@ -1,5 +1,4 @@
-import { splitWords } from '../../core/split-words.js';
-import { termOf } from '../../discovery/search/terms.js';
+import { termsIn } from '../../discovery/search/terms.js';
 
 const K1 = 1.2;
 const B = 0.75;
@@ -34,8 +33,4 @@ export function bm25(texts: Map<string, string>): (query: string, limit: number)
     const ranked = [...scores].sort((a, b) => b[1] - a[1]);
     return ranked.slice(0, limit).map(([key]) => key);
   };
-}
-
-function termsIn(text: string): string[] {
-  return splitWords(text).flatMap((word) => termOf(word) ?? []);
 }

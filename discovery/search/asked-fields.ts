@@ -1,7 +1,7 @@
 import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isLeafType } from 'graphql';
 import type { Field } from '../schema-text/members.js';
 import { type AskedFields, selectableFields } from './main-selection.js';
-import type { Question, Word } from './read-question.js';
+import { type Question, shareAsked, type Word } from './read-question.js';
 import { isPayload } from './returned-shapes.js';
 import type { Lexicon } from './terms.js';
 
@@ -30,9 +30,7 @@ export function askedFields(
   /** The share of a name that the question holds, when the word is part of it. */
   function shareOf(name: string, word: Word): number {
     const terms = termsOfName(name);
-    if (!terms.some((term) => word.terms.has(term))) return 0;
-    const share = terms.reduce((sum, term) => sum + (question.asked.get(term) ?? 0), 0) / terms.length;
-    return share >= 0.5 ? share : 0;
+    return terms.some((term) => word.terms.has(term)) ? shareAsked(terms, question.asked) : 0;
   }
 
   function nearest(word: Word): Field[] {

@@ -1,4 +1,3 @@
-import type { IndexedEndpoint } from './endpoint.js';
 import { type Ranking, rankSuppliers } from './rank-suppliers.js';
 import { strongest } from './strongest.js';
 
@@ -10,17 +9,14 @@ export interface Choice {
 }
 
 /** What an endpoint gains from its place in the flow of ids, as a share of the score of the pick that brings it. */
-const GAIN = { supplier: 0.75, search: 0.6, askedSearch: 0.8, consumer: 0.4, link: 0.25, getter: 0.25 };
+const GAIN = { supplier: 0.75, search: 0.8, consumer: 0.4, getter: 0.25 };
 const CANDIDATES = 60;
-/** A match this much weaker than the best is noise. */
-const FLOOR = 0.05;
 
 /** The endpoints for one intent, best first. Each brings in those that find the ids it needs, and that take its own. */
 export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined> {
-  const { catalog, intent, scores, isOffered } = ranking;
-  const { endpoints, flow } = catalog;
+  const { catalog, scores, isOffered } = ranking;
+  const { flow, sourceOf } = catalog;
   const { totals, affinities } = scores;
-  const sourceOf = (index: number): number => (endpoints[index] as IndexedEndpoint).source;
   const matched = strongest(totals, CANDIDATES, isOffered);
   if (matched.length === 0) return;
   const best = totals[matched[0] as number] as number;
@@ -34,7 +30,7 @@ export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined>
   }
 
   function bringSuppliers(consumer: number, worth: number): void {
-    for (const thing of flow.needs[consumer]?.keys() ?? []) {
+    for (const thing of flow.needs[consumer] ?? []) {
       for (const { index, share } of rankSuppliers(ranking, consumer, thing)) {
         offer(index, worth * GAIN.supplier * share);
       }
@@ -42,29 +38,23 @@ export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined>
   }
 
   function bringConsumers(pick: number, worth: number): void {
-    for (const target of catalog.linked.get(pick) ?? []) offer(target, worth * GAIN.link);
+    for (const target of catalog.linked.get(pick) ?? []) offer(target, worth * GAIN.getter);
     for (const [thing, strength] of flow.gives[pick] ?? []) {
       for (const index of matched) {
-        const needs = flow.needs[index] as Map<string, number>;
-        if (needs.get(thing) !== 1 || flow.needs[pick]?.has(thing)) continue;
-        // A write follows from a read only when the question has a verb that could ask for it.
-        if (intent.actions.size === 0 && !endpoints[index]?.actions.includes('read')) continue;
-        const share = (totals[index] as number) / best / needs.size;
-        offer(index, worth * strength * GAIN.consumer * share);
+        if (!flow.needs[index]?.has(thing)) continue;
+        offer(index, (worth * strength * GAIN.consumer * (totals[index] as number)) / best);
       }
       for (const getter of flow.getters.get(thing) ?? []) {
-        if (sourceOf(getter) === sourceOf(pick)) offer(getter, worth * strength * GAIN.getter);
+        if (sourceOf[getter] === sourceOf[pick]) offer(getter, worth * strength * GAIN.getter);
       }
     }
   }
 
-  /** A name may be of any kind of thing, so each search field is worth as much as its thing is asked for or central. */
+  /** A name may be of any kind of thing, so each search field is worth as much as its thing is central. */
   function bringSearches(): void {
-    for (const { endpoint, centrality, things } of flow.searches) {
-      const source = sourceOf(endpoint);
-      const fit = (affinities[source] as number) ** 2;
-      const isAsked = things.some((thing) => intent.asked.has(thing));
-      offer(endpoint, best * fit * (isAsked ? GAIN.askedSearch : GAIN.search * centrality));
+    for (const { endpoint, centrality } of flow.searches) {
+      const fit = (affinities[sourceOf[endpoint] as number] as number) ** 2;
+      offer(endpoint, best * fit * GAIN.search * centrality);
     }
   }
 
@@ -72,7 +62,7 @@ export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined>
     let pick: Choice | undefined;
     for (const [index, gain] of candidates) {
       const score = (totals[index] as number) + gain;
-      if (score > (pick?.score ?? best * FLOOR)) pick = { index, score, isBrought: gain > 0 };
+      if (score > (pick?.score ?? 0)) pick = { index, score, isBrought: gain > 0 };
     }
     if (!pick) return;
     yield pick;

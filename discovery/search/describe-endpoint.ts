@@ -3,13 +3,13 @@ import type { SourceOperation } from '../../connectors/source.js';
 import { plainText } from '../../core/brief.js';
 import { descriptionOf } from '../../core/facts.js';
 import { splitWords } from '../../core/split-words.js';
-import { type Field, type Input, isDeprecated, isRequired } from '../schema-text/members.js';
+import { type Field, type Input, isRequired } from '../schema-text/members.js';
 import type { IndexedEndpoint, SearchableTool } from './endpoint.js';
 import { inputsOf, valuesOf } from './inputs-of.js';
 import { returnedShapes } from './returned-shapes.js';
 import { TermWeights } from './term-index.js';
-import { CALLER, type Lexicon, termOf } from './terms.js';
-import { actionsOf, actionsOfMutation } from './verbs.js';
+import { CALLER, type Lexicon, termOf, termsIn } from './terms.js';
+import { type Action, actionsOf } from './verbs.js';
 
 export interface Described {
   endpoint: IndexedEndpoint;
@@ -24,14 +24,11 @@ const WEIGHT = {
   requiredInput: 0.3,
   input: 0.2,
   inputText: 0.08,
-  resultType: 0.3,
   result: 0.3,
   caller: 0.5,
 };
 const OWN_NAME = /(^|[/_])(me|my|self|viewer|whoami)($|[/_A-Z])|[a-z](Me|My)($|[A-Z])|current_?user/;
-const OWN_TEXT = /\b(current|authenticated|logged.in|signed.in|calling) (\w+ )?(user|account|customer)/i;
 const OPENING_TERMS = 7;
-const ID_TERMS = new Set(['id', 'uuid', 'api', 'v']);
 
 export function describeField(
   schema: GraphQLSchema,
@@ -56,30 +53,25 @@ export function describeField(
   weights.note(rest.slice(OPENING_TERMS), WEIGHT.description * brevity(rest.length, 16));
 
   const inputs = inputsOf(field);
-  const termsOfInput = (input: Input): string[] => [input.name, ...valuesOf(input)].flatMap(termsOfName);
-  weights.note(new Set(inputs.filter(isRequired).flatMap(termsOfInput)), WEIGHT.requiredInput);
-  const optional = new Set(inputs.filter((input) => !isRequired(input)).flatMap(termsOfInput));
+  const termsOfInputs = (some: Input[]): Set<string> =>
+    new Set(some.flatMap((input) => [input.name, ...valuesOf(input)]).flatMap(termsOfName));
+  weights.note(termsOfInputs(inputs.filter(isRequired)), WEIGHT.requiredInput);
+  const optional = termsOfInputs(inputs.filter((input) => !isRequired(input)));
   weights.note(optional, WEIGHT.input * brevity(optional.size, 20));
-  const inputText = termsOf(
-    inputs
-      .slice(0, 20)
-      .map((input) => plainText(descriptionOf(input), 160))
-      .join(' '),
-  );
-  weights.note(inputText, WEIGHT.inputText);
+  const inputTexts = inputs.slice(0, 20).map((input) => plainText(descriptionOf(input), 160));
+  weights.note(termsOf(inputTexts.join(' ')), WEIGHT.inputText);
 
-  const shapes = returnedShapes(schema, field);
-  const isQuery = key.startsWith(`${schema.getQueryType()?.name}.`);
-  const main = shapes.filter(({ depth }) => depth === 0).flatMap(({ fields }) => fields);
+  const main = returnedShapes(schema, field).flatMap(({ depth, fields }) => (depth === 0 ? fields : []));
   const resultTerms = new Set(main.flatMap(({ name }) => termsOfName(name)));
-  // What a mutation returns is seldom why it is called.
-  const worth = isQuery ? 1 : 0.3;
-  weights.note(termsOfName(getNamedType(field.type).name), WEIGHT.resultType * worth);
-  weights.note(resultTerms, WEIGHT.result * worth * brevity(resultTerms.size, 30));
-  if (OWN_NAME.test(path ?? field.name) || OWN_TEXT.test(text.slice(0, 160))) weights.note([CALLER], WEIGHT.caller);
+  weights.note(termsOfName(getNamedType(field.type).name), WEIGHT.result);
+  weights.note(resultTerms, WEIGHT.result * brevity(resultTerms.size, 30));
+  if (OWN_NAME.test(path ?? field.name)) weights.note([CALLER], WEIGHT.caller);
 
+  const isQuery = key.startsWith(`${schema.getQueryType()?.name}.`);
   const words = splitWords(literalPath || field.name);
-  const verb = verbOf(termsOfName(name), summary[0], isQuery);
+  const verb = verbOf(termsOfName(name), summary[0]);
+  const verbs = [verb, summary[0] ?? '', ...termsIn(method ?? '')];
+  const actions: Action[] = isQuery ? ['read'] : verbs.flatMap(actionsOf);
   const subject = subjectOf(literalPath ? termsOf(literalPath) : named, literalPath || isQuery ? '' : verb);
   const endpoint = {
     key,
@@ -90,8 +82,7 @@ export function describeField(
     subject,
     subjectWorths: [],
     lastWord: words.findLast((word) => termOf(word) === subject.at(-1)) ?? '',
-    actions: isQuery ? (['read'] as const) : actionsOfMutation([verb, ...summary.slice(0, 1)], method),
-    isDeprecated: isDeprecated(field) || /^\W*deprecated/i.test(text),
+    actions,
   };
   return { endpoint, weights };
 }
@@ -108,11 +99,7 @@ export function describeTool(
   weights.note(text, WEIGHT.summary * brevity(text.length, 12));
   weights.note(termsOf(tool.signature), WEIGHT.input);
   weights.note(new Set(runs.flatMap(({ subject }) => subject)), WEIGHT.summary);
-  const verb = verbOf(
-    named,
-    text[0],
-    runs.every(({ actions }) => actions[0] === 'read'),
-  );
+  const verb = verbOf(named, text[0]);
   const endpoint = {
     key: tool.name,
     source: runs[0]?.source ?? 0,
@@ -122,7 +109,6 @@ export function describeTool(
     subject: subjectOf(named, verb),
     subjectWorths: [],
     lastWord: '',
-    isDeprecated: false,
   };
   return { endpoint, weights };
 }
@@ -132,18 +118,13 @@ function brevity(count: number, usual: number): number {
   return Math.min(1, Math.sqrt(usual / Math.max(count, 1)));
 }
 
-/** Names put the verb first (`deleteIssue`), last (`issueDelete`) or between; a summary starts with it. */
-function verbOf(named: readonly string[], opening: string | undefined, isQuery: boolean): string {
-  const isVerb = (term: string): boolean => actionsOf(term).some((action) => (action === 'read') === isQuery);
-  if (isQuery) return named.find(isVerb) ?? opening ?? '';
-  // A tool or an RPC that only reads may still be a mutation.
-  if (actionsOf(named[0] ?? '').includes('read')) return named[0] as string;
-  if (opening && named.includes(opening)) return opening;
-  return named.findLast(isVerb) ?? opening ?? named[0] ?? '';
+/** Names put the verb first (`deleteList`) or after the noun (`priceListDelete`); a summary starts with it. */
+function verbOf(named: readonly string[], opening: string | undefined): string {
+  const verbs = named.filter((term) => actionsOf(term).length > 0);
+  const verb = verbs[0] === named[0] ? verbs[0] : verbs.at(-1);
+  return verb ?? opening ?? named[0] ?? '';
 }
 
 function subjectOf(terms: readonly string[], verb: string): string[] {
-  return terms.filter(
-    (term) => term !== verb && !actionsOf(term).includes('read') && !ID_TERMS.has(term) && !/^\d/.test(term),
-  );
+  return terms.filter((term) => term !== verb && term !== 'id' && !actionsOf(term).includes('read'));
 }

@@ -29,5 +29,4 @@ export interface IndexedEndpoint {
   subjectWorths: number[];
   /** The last word of its subject as it is spelt, which tells `order` from `orders`. */
   lastWord: string;
-  isDeprecated: boolean;
 }

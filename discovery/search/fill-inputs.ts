@@ -6,7 +6,7 @@ import { inputsOf, isFreeText, valuesOf } from './inputs-of.js';
 import type { Hop } from './nested-fields.js';
 import type { Question } from './read-question.js';
 import type { Value } from './read-values.js';
-import { termOf, wordsOf } from './terms.js';
+import { termsIn, wordsOf } from './terms.js';
 
 /** An input, and the field that it belongs to. */
 interface Slot {
@@ -96,8 +96,4 @@ function isLikelyFor({ input, field }: Slot, { kind }: Value): boolean {
   if (kind === 'number') return QUANTITY.test(input.name);
   const isWanted = isRequired(input) || !field.args.some((arg) => arg === input);
   return kind === 'id' && isWanted && ID_NAME.test(input.name);
-}
-
-function termsIn(text: string): string[] {
-  return wordsOf(text).flatMap((word) => termOf(word) ?? []);
 }

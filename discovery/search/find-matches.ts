@@ -4,22 +4,14 @@ import type { IndexedEndpoint } from './endpoint.js';
 import { findNested } from './find-nested.js';
 import { isVisiblyAbout } from './judge-matches.js';
 import { type Match, matchOf, type Permitted } from './match.js';
+import type { Hop } from './nested-fields.js';
 import type { Ranking } from './rank-suppliers.js';
 import type { Intent, Question } from './read-question.js';
 import { type Scores, scoreEndpoints } from './score-endpoints.js';
 import { wordScorer } from './score-words.js';
 
-interface NestedSearch {
-  catalog: Catalog;
-  question: Question;
-  scores: Scores;
-  caller: Permitted;
-  best: number;
-  limit: number;
-}
-
-/** The share of the best endpoint's score at which a nested field takes a free place, another's place, or the lead. */
-const NESTED_BAR = { free: 0.5, taken: 0.8, lead: 1.25 };
+/** Of a nested field and the best endpoint, one is clearly weaker when it has under this share of the other's score. */
+const NESTED_BAR = 0.8;
 
 /** The endpoints and nested fields that answer a question, best first. */
 export function findMatches(catalog: Catalog, question: Question, caller: Permitted, limit: number): Match[] {
@@ -53,36 +45,28 @@ export function findMatches(catalog: Catalog, question: Question, caller: Permit
     best = Math.max(best, whole.scores.totals[index] as number);
   }
   const matches = chosen.map((index) => matchAt(index) as Match);
-  return withNested(matches, { catalog, question, scores: whole.scores, caller, best, limit });
-}
-
-/** Gives the nested fields their places among the endpoints, of which the strongest scored `best`. */
-function withNested(found: Match[], { catalog, question, scores, caller, best, limit }: NestedSearch): Match[] {
-  const { endpoints, links } = catalog;
-  const matches = [...found];
-  const isMatched = (key: string): boolean => matches.some((match) => match.key === key);
+  const count = Math.max(Math.ceil(limit / 5), limit - matches.length);
+  const nested = findNested(catalog, question, whole.scores, caller.view, { count, least: best * NESTED_BAR });
 
   // A nested field does not push out the first match of a step.
-  const firstPlace = Math.max(3, question.steps.length);
-  const room = Math.max(Math.ceil(limit / 5), limit - matches.length);
-  const nested = findNested(catalog, question, scores, caller.view, { count: room, least: best * NESTED_BAR.free });
+  const firstPlace = Math.max(3, steps.length);
+  const isMatched = (key: string): boolean => matches.some((match) => match.key === key);
   for (const [rank, { key, route, score }] of nested.entries()) {
-    if (score < best * (matches.length < limit ? NESTED_BAR.free : NESTED_BAR.taken)) break;
-    const [root, ...below] = route;
-    const target = endpoints[links.get(key) ?? -1];
-    // A plain field of a matched endpoint's result is shown with that endpoint.
-    const isShown =
-      !target &&
-      below.every(({ field }) => field.args.length === 0) &&
-      isMatched(`${root?.type.name}.${root?.field.name}`);
-    if (isShown && (rank > 0 || score < best)) continue;
+    const target = catalog.links.get(key);
+    const isBest = rank === 0 && score >= best;
+    if (!isBest && target === undefined && isShownWith(route, isMatched)) continue;
     const added: Match[] = [{ key, route }];
-    const linked = target && matchOf(target, caller);
+    const linked = target === undefined ? undefined : matchAt(target);
     if (linked && !isMatched(linked.key)) added.push(linked);
-    const leads = rank === 0 && score > best * NESTED_BAR.lead;
+    const leads = rank === 0 && score * NESTED_BAR > best;
     matches.splice(leads ? 0 : firstPlace + rank * 2, 0, ...added);
   }
   return matches.slice(0, limit);
+}
+
+/** A plain field of a matched endpoint's result is shown with that endpoint. */
+function isShownWith([root, ...below]: Hop[], isMatched: (key: string) => boolean): boolean {
+  return below.every(({ field }) => field.args.length === 0) && isMatched(`${root?.type.name}.${root?.field.name}`);
 }
 
 /** A field, and a tool that is only that field under the same name. */

@@ -17,8 +17,6 @@ export interface NestedMatch {
 const CANDIDATES = 40;
 /** The cost of a word that is in the field's name but not the question, or the other way round. */
 const MISMATCH_COST = 0.4;
-/** A source's endpoints may have none of the words that its nested fields have. */
-const LEAST_AFFINITY = 0.1;
 const PLAIN_FIELD_FOR_WRITE = 0.4;
 
 /** The fields below the roots that match a question, best first, each name once. */
@@ -30,11 +28,11 @@ export function findNested(
   { count, least }: { count: number; least: number },
 ): NestedMatch[] {
   const { nested, numberOf, lexicon } = catalog;
-  const sums = scoreFields(catalog, question, scores.affinities);
+  const sums = scoreFields(catalog, question);
   const nouns = question.words.filter(
     ({ role, terms }) => role === 'noun' && [...terms.keys()].some((term) => nested.index.get(term)),
   );
-  const writes = question.actions.size > 0 && !question.actions.has('read');
+  const onlyWrites = question.actions.size > 0 && !question.actions.has('read');
   const isVisible = (document: number): boolean =>
     fieldOf(view.getType(nested.places[document]?.type.name ?? ''), nested.fields[document]?.name ?? '') !== undefined;
   // A score only falls from its sum, so a field whose sum is too low need not be weighed.
@@ -44,18 +42,15 @@ export function findNested(
     const said = weighNested(lexicon, place.type, field);
     const unasked = lexicon.termsOfName(field.name).filter((term) => !question.asked.has(term)).length;
     const unanswered = nouns.filter(({ terms }) => ![...terms.keys()].some((term) => said.has(term))).length;
-    const kind = writes && field.args.length === 0 ? PLAIN_FIELD_FOR_WRITE : 1;
-    return {
-      place,
-      name: field.name,
-      score: ((sums[document] as number) * kind) / (1 + MISMATCH_COST * (unasked + unanswered)),
-    };
+    const kind = onlyWrites && field.args.length === 0 ? PLAIN_FIELD_FOR_WRITE : 1;
+    const score = ((sums[document] as number) * kind) / (1 + MISMATCH_COST * (unasked + unanswered));
+    return { place, name: field.name, score };
   });
 
   const rootWorth = (root: string): number => scores.totals[numberOf.get(root) ?? -1] ?? 0;
   const found = new Map<string, NestedMatch>();
   for (const { place, name, score } of candidates.sort((a, b) => b.score - a.score)) {
-    if (found.size === count) break;
+    if (found.size === count || score < least) break;
     if (found.has(name)) continue;
     const route = routeTo(view, place, name, rootWorth);
     if (route) found.set(name, { key: `${place.type.name}.${name}`, route, score });
@@ -63,7 +58,7 @@ export function findNested(
   return [...found.values()];
 }
 
-function scoreFields({ nested, index, endpoints }: Catalog, { words }: Question, affinities: number[]): Float32Array {
+function scoreFields({ nested, index, endpoints }: Catalog, { words }: Question): Float32Array {
   const sums = new Float32Array(nested.fields.length);
   for (const { terms, weight } of words) {
     // Only the likeliest reading that occurs counts, so that one word is not counted twice.
@@ -75,8 +70,7 @@ function scoreFields({ nested, index, endpoints }: Catalog, { words }: Question,
     const { documents, strengths } = postings;
     for (let at = 0; at < documents.length; at++) {
       const document = documents[at] as number;
-      const affinity = Math.max(LEAST_AFFINITY, affinities[(nested.places[document] as Place).source] as number);
-      sums[document] = (sums[document] as number) + (strengths[at] as number) * worth * affinity;
+      sums[document] = (sums[document] as number) + (strengths[at] as number) * worth;
     }
   }
   return sums;

@@ -10,15 +10,15 @@ import { thingsNeeded } from './things-needed.js';
 
 /** Which endpoints need the id of a thing, and which find it. A thing is named by a term, such as `order`. */
 export interface IdFlow {
-  /** By endpoint: the things that it needs, with 1 for a required one. */
-  needs: ReadonlyMap<string, number>[];
+  /** By endpoint: the things whose ids it needs. */
+  needs: ReadonlySet<string>[];
   /** By endpoint: the things whose ids it returns, each with its strength as a supplier. */
   gives: ReadonlyMap<string, number>[];
   suppliers: Map<string, Supplier[]>;
   /** The endpoints that fetch one thing by its id. */
   getters: Map<string, number[]>;
   /** The searches of each source. The one for the thing that most endpoints need has a centrality of 1. */
-  searches: { endpoint: number; centrality: number; things: string[] }[];
+  searches: { endpoint: number; centrality: number }[];
 }
 
 export interface Supplier {
@@ -40,26 +40,25 @@ interface Things {
 const ID_FIELD = /^_?(s?id|[ug]?uid|gid|key|slug|name|code|number|metadata)$|(_id|I[dD])$/;
 const TYPE_SUFFIX = /^(object|item|respons|result|list|dto|model|connect|\d+)$/;
 const INNER = 0.6;
-const NONE: ReadonlyMap<string, number> = new Map();
 
 export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, endpoints: IndexedEndpoint[]): Promise<IdFlow> {
-  const none = (): ReadonlyMap<string, number>[] => endpoints.map(() => NONE);
-  const flow: IdFlow = { needs: none(), gives: none(), suppliers: new Map(), getters: new Map(), searches: [] };
+  const flow: IdFlow = {
+    needs: new Array(endpoints.length).fill(new Set()),
+    gives: new Array(endpoints.length).fill(new Map()),
+    suppliers: new Map(),
+    getters: new Map(),
+    searches: [],
+  };
   const bySource = new Map<number, { endpoint: IndexedEndpoint; field: Field; index: number }[]>();
   for (const [index, endpoint] of endpoints.entries()) {
     if (endpoint.field) addToGroup(bySource, endpoint.source, { endpoint, field: endpoint.field, index });
   }
   for (const members of bySource.values()) {
-    const known = new Set<string>();
-    await paced(members, ({ endpoint, field }) => {
-      for (const thing of thingsNeeded(lexicon, endpoint, field).keys()) known.add(thing);
-    });
-
     const things: Things = { demand: new Map(), traits: new Map() };
     await paced(members, ({ endpoint, field, index }) => {
-      const needs = thingsNeeded(lexicon, endpoint, field, known);
+      const needs = thingsNeeded(lexicon, endpoint, field);
       flow.needs[index] = needs;
-      for (const [thing, need] of needs) things.demand.set(thing, (things.demand.get(thing) ?? 0) + need);
+      for (const thing of needs) things.demand.set(thing, (things.demand.get(thing) ?? 0) + 1);
       const thing = endpoint.subject.at(-1) ?? '';
       const [shape] = endpoint.actions[0] === 'read' && needs.has(thing) ? returnedShapes(schema, field) : [];
       if (!shape || shape.isMany) return;
@@ -73,7 +72,7 @@ export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, endpoint
 
     const mostDemand = Math.max(1, ...things.demand.values());
     await paced(members, ({ endpoint, field, index }) => {
-      if (endpoint.actions[0] !== 'read' || endpoint.isDeprecated) return;
+      if (endpoint.actions[0] !== 'read') return;
       const textArguments = field.args.filter(isFreeText);
       const gives = thingsGiven(lexicon, endpoint, field, returnedShapes(schema, field), things);
       for (const [thing, strength] of gives) {
@@ -84,7 +83,7 @@ export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, endpoint
       if (isSearch && flow.needs[index]?.size === 0) {
         const found = [...gives.keys()].filter((thing) => gives.get(thing) === 1);
         const demand = Math.max(0, ...found.map((thing) => things.demand.get(thing) ?? 0));
-        flow.searches.push({ endpoint: index, centrality: Math.sqrt(demand / mostDemand), things: found });
+        flow.searches.push({ endpoint: index, centrality: Math.sqrt(demand / mostDemand) });
       }
     });
   }
@@ -111,7 +110,7 @@ function thingsGiven(
   for (const { type, fields, holder, depth } of shapes) {
     if (!fields.some(({ name }) => ID_FIELD.test(name))) continue;
     const strength = depth === 0 || onlyWraps ? 1 : INNER;
-    const byName = depth === 0 ? endpoint.subject.at(-1) : termsOfName(holder.name).at(-1);
+    const byName = depth === 0 ? subject : termsOfName(holder.name).at(-1);
     const byType = thingOf(lexicon, type);
     const named = [byName, byType].filter((thing) => demand.has(thing ?? ''));
     for (const thing of named.length > 0 ? named : [resembled(fields, traits) ?? byName]) {

@@ -1,9 +1,9 @@
 import { plainText } from '../../core/brief.js';
 import { descriptionOf } from '../../core/facts.js';
 import type { Field } from '../schema-text/members.js';
-import type { Question } from './read-question.js';
+import { type Question, verbsOf } from './read-question.js';
 import type { Lexicon } from './terms.js';
-import { actionsOf } from './verbs.js';
+import { type Action, actionsOf } from './verbs.js';
 
 const FORBIDS = /\b(do not|don['’]t|never|without)\b/i;
 
@@ -16,16 +16,13 @@ export function isCommanded(field: Field, { text, steps }: Question, { termsOfNa
     ...(known.length > 0 ? known : name.slice(0, 1)),
     ...termsOf(plainText(descriptionOf(field), 60)).slice(0, 1),
   ];
-  const actions = own.flatMap(actionsOf).filter((action) => action !== 'read');
-  return steps.some(({ words, isAsking }) => {
-    if (isAsking) return false;
-    const verbs = words.filter(({ role }, index) => role === 'verb' || index === 0);
-    return verbs.some(
-      ({ term, terms, role }) =>
-        own.some((each) => terms.has(each)) ||
-        actionsOf(term).some((action) => action !== 'read' && actions.includes(action)) ||
-        // As in "comment on an issue", for `createComment`.
-        (role === 'verb' && actions.includes('create') && name.at(-1) === term),
-    );
-  });
+  const actions: Action[] = own.flatMap(actionsOf).filter((action) => action !== 'read');
+  const verbs = steps.filter(({ isAsking }) => !isAsking).flatMap(verbsOf);
+  return verbs.some(
+    ({ term, terms, role }) =>
+      own.some((each) => terms.has(each)) ||
+      actionsOf(term).some((action) => actions.includes(action)) ||
+      // As in "comment on an issue", for `createComment`.
+      (role === 'verb' && actions.includes('create') && name.at(-1) === term),
+  );
 }

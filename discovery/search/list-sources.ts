@@ -22,7 +22,7 @@ function fieldsBySource(graph: Graph, view: GraphQLSchema): [string, Field[]][] 
   const bySource = new Map(graph.sources.map(({ name }): [string, Field[]] => [name, []]));
   for (const root of rootsOf(view)) {
     for (const field of fieldsOf(root)) {
-      if (field.name === '_empty' || isPlumbing(view, field)) continue;
+      if (isPlumbing(view, field)) continue;
       const [owner = ''] = graph.ownersOf(root.name, field.name);
       bySource.get(owner)?.push(field);
     }

@@ -1,7 +1,8 @@
 import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isAbstractType, isLeafType } from 'graphql';
+import { returnsList } from '../../gateway/operation/lists/paging-style.js';
 import { type Field, type Interest, isDeprecated, isRequired } from '../schema-text/members.js';
 import { isPlumbing } from './plumbing.js';
-import { fieldsOf, isList, isPayload, isWrapping } from './returned-shapes.js';
+import { fieldsOf, isPayload, isWrapping } from './returned-shapes.js';
 
 /** Fields that must be selected, each with those that must be below it. */
 export type AskedFields = Map<Field, AskedFields>;
@@ -59,7 +60,7 @@ export function mainSelection(view: GraphQLSchema, type: GraphQLNamedType, optio
       if (isLeafType(getNamedType(field.type))) return leafWorth(field) + bonus;
       if (isThin && !payload) return (/errors$/i.test(field.name) ? WORTH.identity : WORTH.wrapped) + bonus;
       // A list further in, or a field with arguments, may be large: it is not fetched unasked.
-      const isNear = depth === 0 || (depth === 1 && !isList(field));
+      const isNear = depth === 0 || (depth === 1 && !returnsList(field));
       return isNear && room > SMALL_ROOM && field.args.length === 0 ? WORTH.object + bonus : WORTH.never;
     }
 

@@ -14,7 +14,6 @@ export interface Place {
   type: GraphQLNamedType;
   /** Fields from the root. What only a mutation returns counts as further away. */
   depth: number;
-  source: number;
   /** The ways in, nearest first. One without a field narrows a union or an interface. */
   entrances: { from: Place; field?: Field }[];
 }
@@ -32,34 +31,16 @@ export interface Hop {
   field: Field;
 }
 
-const WEIGHT = { name: 0.9, type: 0.5, description: 0.4, input: 0.2, plain: 0.85, eachStep: 0.97 };
+const WEIGHT = { name: 0.8, type: 0.4, description: 0.4, input: 0.2 };
 const MUTATION_DEPTH = 2;
 /** Keeps a catch-all such as `node(id:)` from being the way to everything. */
 const NARROWING_DEPTH = 2;
 const MOST_TRIED = 300;
 
-export async function indexNestedFields(
-  schema: GraphQLSchema,
-  lexicon: Lexicon,
-  sourceOf: (root: string) => number,
-  isLink: (type: string, field: string) => boolean,
-): Promise<NestedFields> {
+export async function indexNestedFields(schema: GraphQLSchema, lexicon: Lexicon): Promise<NestedFields> {
   const nested: NestedFields = { index: new TermIndex(), fields: [], places: [] };
-  const roots = rootsOf(schema).map(
-    (type, index): Place => ({ type, depth: index * MUTATION_DEPTH, source: 0, entrances: [] }),
-  );
+  const roots = rootsOf(schema).map((type, index): Place => ({ type, depth: index * MUTATION_DEPTH, entrances: [] }));
   const places = new Map(roots.map((place) => [place.type, place]));
-
-  function add(place: Place, field: Field): void {
-    const weights = weighNested(lexicon, place.type, field);
-    // A field that takes arguments or joins sources is an endpoint in its own right.
-    const isEndpoint = field.args.length > 0 || isLink(place.type.name, field.name);
-    const worth = (isEndpoint ? 1 : WEIGHT.plain) * WEIGHT.eachStep ** place.depth;
-    for (const [term, weight] of weights) weights.set(term, weight * worth);
-    nested.index.add(nested.fields.length, weights);
-    nested.fields.push(field);
-    nested.places.push(place);
-  }
 
   for (const root of roots) {
     const queue: Place[] = [];
@@ -67,8 +48,7 @@ export async function indexNestedFields(
       if (isLeafType(type)) return;
       let place = places.get(type);
       if (!place) {
-        const source = from === root ? sourceOf(`${root.type.name}.${field?.name}`) : from.source;
-        place = { type, depth: from.depth + 1, source, entrances: [] };
+        place = { type, depth: from.depth + 1, entrances: [] };
         places.set(type, place);
         queue.push(place);
       }
@@ -78,7 +58,9 @@ export async function indexNestedFields(
     await paced(queue, (place) => {
       for (const field of fieldsOf(place.type)) {
         if (isPlumbing(schema, field)) continue;
-        add(place, field);
+        nested.index.add(nested.fields.length, weighNested(lexicon, place.type, field));
+        nested.fields.push(field);
+        nested.places.push(place);
         enter(place, getNamedType(field.type), field);
       }
       if (isAbstractType(place.type)) for (const type of schema.getPossibleTypes(place.type)) enter(place, type);

@@ -14,29 +14,31 @@ export interface Ranking {
 }
 
 /** What is left of a supplier's fit after each of these. */
-const AFTER = { betterSupplier: 0.6, unaskedWord: 0.75, otherSource: 0.3, noSearch: 0.5 };
+const AFTER = { betterSupplier: 0.6, unaskedWord: 0.75, noSearch: 0.5 };
 const MOST_SUPPLIERS = 4;
 
 /** The endpoints that best find the id of a thing for `consumer`, each with a share of at most 1. */
 export function rankSuppliers(ranking: Ranking, consumer: number, thing: string): { index: number; share: number }[] {
-  const { catalog, intent, scores, hasName, isOffered } = ranking;
-  const { endpoints, flow, joined } = catalog;
-  const home = (endpoints[consumer] as IndexedEndpoint).source;
+  const { catalog, intent, hasName, isOffered } = ranking;
+  const { endpoints, flow, joined, sourceOf } = catalog;
+  const home = sourceOf[consumer] as number;
 
-  function fitOf({ endpoint, strength, takesText }: Supplier): number {
-    const { source, subject } = endpoints[endpoint] as IndexedEndpoint;
-    const needs = flow.needs[endpoint] as ReadonlyMap<string, number>;
-    const unasked = subject.filter((term) => term !== thing && !intent.asked.has(term) && !needs.has(term));
-    let fit = strength * AFTER.unaskedWord ** unasked.length;
-    const findsName = takesText && hasName;
-    if (!findsName) fit *= AFTER.noSearch;
+  function canSupply({ endpoint }: Supplier): boolean {
+    const source = sourceOf[endpoint] as number;
     const sharesIds = source === home || (joined.has(source) && joined.has(home));
-    return sharesIds ? fit : fit * AFTER.otherSource * (scores.affinities[source] as number);
+    return sharesIds && !flow.needs[endpoint]?.has(thing) && isOffered(endpoint);
   }
 
-  const suppliers = (flow.suppliers.get(thing) ?? []).filter(({ endpoint }) => !flow.needs[endpoint]?.has(thing));
-  const ranked = suppliers
-    .filter(({ endpoint }) => isOffered(endpoint))
+  function fitOf({ endpoint, strength, takesText }: Supplier): number {
+    const { subject } = endpoints[endpoint] as IndexedEndpoint;
+    const isAsked = (term: string): boolean => term === thing || intent.asked.has(term);
+    const unasked = subject.filter((term) => !isAsked(term) && !flow.needs[endpoint]?.has(term));
+    const fit = strength * AFTER.unaskedWord ** unasked.length;
+    return takesText && hasName ? fit : fit * AFTER.noSearch;
+  }
+
+  const ranked = (flow.suppliers.get(thing) ?? [])
+    .filter(canSupply)
     .map((supplier) => ({ index: supplier.endpoint, fit: fitOf(supplier) }))
     .sort((a, b) => b.fit - a.fit)
     .slice(0, MOST_SUPPLIERS);

@@ -2,11 +2,10 @@ import { readValues, type Value, withoutAddresses } from './read-values.js';
 import type { Spellings } from './spellings.js';
 import { splitSteps } from './split-steps.js';
 import type { Synonyms } from './synonyms.js';
-import { CALLER, type Lexicon, termOf, wordsOf } from './terms.js';
+import { CALLER, termOf, wordsOf } from './terms.js';
 import { type Action, actionsOf } from './verbs.js';
 
 export interface Vocabulary {
-  lexicon: Lexicon;
   spellings: Spellings;
   synonyms: Synonyms;
 }
@@ -51,7 +50,7 @@ const OBJECT_START = /^(an?|the|my|our|this|that|these|one|all|some\w*|every\w*|
 /** What a turn of phrase asks for without naming it. */
 const IMPLIED: [RegExp, string][] = [
   [/\b[Ww]ho(m|se)?\b|\bby \p{Lu}|\p{Lu}\p{L}+['’]s\b/u, 'person user member customer'],
-  [/\b([Mm]y|mine|[Oo]ur)\b|\b(am|have|do) I\b/, CALLER],
+  [/\b(my|mine|our|am I)\b/i, CALLER],
 ];
 
 export function readQuestion(vocabulary: Vocabulary, query: string): Question {
@@ -71,29 +70,25 @@ export function readQuestion(vocabulary: Vocabulary, query: string): Question {
   };
 }
 
-function readStep({ lexicon, spellings, synonyms }: Vocabulary, text: string): Intent {
-  const actions = new Set<Action | 'act'>(ASKS.test(text) ? ['read'] : []);
+function readStep({ spellings, synonyms }: Vocabulary, text: string): Intent {
+  const actions = new Set<Action | 'act'>();
   const tagged = tagWords(text);
   const present = new Set(tagged.flatMap(({ spelling }) => termOf(spelling) ?? []));
   const words = new Map<string, Word>();
-  for (const [index, { spelling, role }] of tagged.entries()) {
+  for (const { spelling, role } of tagged) {
     const term = termOf(spelling);
     if (!term || words.has(term) || words.size >= MOST_WORDS || /^\d/.test(spelling)) continue;
-    const meant = role === 'verb' ? actionsMeant(term) : [];
-    for (const action of meant) actions.add(action);
+    const known = role === 'verb' ? actionsOf(term) : [];
+    for (const action of known) actions.add(action);
+    if (role === 'verb' && known.length === 0) actions.add('act');
 
+    const alike = synonyms(term, present).map((synonym): [string, number] => [synonym, SYNONYM]);
     const terms = new Map([[term, 1]]);
-    // "web hook" may be `webhook`.
-    for (const joined of [`${tagged[index - 1]?.spelling}${spelling}`, `${spelling}${tagged[index + 1]?.spelling}`]) {
-      const compound = lexicon.words.get(joined);
-      if (compound) terms.set(compound, 1);
-    }
-    const others = synonyms(term, present).map((synonym): [string, number] => [synonym, SYNONYM]);
-    if (role !== 'name') others.push(...spellings.near(spelling, term));
-    for (const [other, likelihood] of others) {
+    for (const [other, likelihood] of [...alike, ...spellings.near(spelling, term)]) {
       if (!terms.has(other)) terms.set(other, likelihood);
     }
-    const onlyAsks = meant.includes('read') && !terms.has('search');
+    // "Show" says nothing of what is wanted, but "find" may ask for a search field.
+    const onlyAsks = known.includes('read') && !terms.has('search');
     words.set(term, { spelling, term, terms, role, weight: WORD_WEIGHT[onlyAsks ? 'readingVerb' : role] });
   }
   for (const [pattern, nouns] of IMPLIED) {
@@ -104,6 +99,17 @@ function readStep({ lexicon, spellings, synonyms }: Vocabulary, text: string): I
   }
   const all = [...words.values()];
   return { words: all, asked: termsAsked(all), actions, isAsking: ASKS.test(text) };
+}
+
+/** The words that may say what to do. A terse query, such as "merge branch", starts with one. */
+export function verbsOf({ words }: Intent): Word[] {
+  return words.filter(({ role }, index) => role === 'verb' || index === 0);
+}
+
+/** The share of a name's terms that are asked for, when that is at least half. */
+export function shareAsked(terms: readonly string[], asked: Intent['asked']): number {
+  const share = terms.reduce((sum, term) => sum + (asked.get(term) ?? 0), 0) / (terms.length || 1);
+  return share >= 0.5 ? share : 0;
 }
 
 function termsAsked(words: Word[]): Map<string, number> {
@@ -130,9 +136,4 @@ function tagWords(text: string): Pick<Word, 'spelling' | 'role'>[] {
       return { spelling, role: isVerb ? 'verb' : 'noun' };
     });
   });
-}
-
-function actionsMeant(verb: string): readonly (Action | 'act')[] {
-  const known = actionsOf(verb);
-  return known.length > 0 ? known : ['act'];
 }

@@ -1,4 +1,4 @@
-import { termOf, wordsOf } from './terms.js';
+import { termsIn } from './terms.js';
 
 /** Something in a question that an argument may take. */
 export interface Value {
@@ -30,7 +30,7 @@ export function readValues(text: string): Value[] {
   const values: Value[] = [];
   let start = 0;
   for (const { 0: found, groups = {}, index } of text.matchAll(VALUE)) {
-    const before = wordsOf(text.slice(start, index)).flatMap((word) => termOf(word) ?? []);
+    const before = termsIn(text.slice(start, index));
     const cues = before.filter((term) => term !== 'id').slice(-CUE_TERMS);
     const kind = Object.keys(groups).find((name) => groups[name]) as keyof typeof PATTERNS;
     if (kind === 'quoted') values.push({ text: found.slice(1, -1), kind: 'name', cues });

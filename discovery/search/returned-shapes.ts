@@ -1,12 +1,5 @@
-import {
-  type GraphQLNamedType,
-  type GraphQLSchema,
-  getNamedType,
-  getNullableType,
-  isAbstractType,
-  isLeafType,
-  isListType,
-} from 'graphql';
+import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isAbstractType, isLeafType } from 'graphql';
+import { returnsList } from '../../gateway/operation/lists/paging-style.js';
 import { type Field, isField, membersOf } from '../schema-text/members.js';
 import { isPlumbing } from './plumbing.js';
 
@@ -34,10 +27,6 @@ export function fieldsOf(type: GraphQLNamedType): Field[] {
   return fields;
 }
 
-export function isList(field: Pick<Field, 'type'>): boolean {
-  return isListType(getNullableType(field.type));
-}
-
 /** Whether a field holds the substance of its parent, which is then only wrapping. */
 export function isPayload(field: Field, siblings: readonly Field[]): boolean {
   if (!ENVELOPE.test(field.name) || isLeafType(getNamedType(field.type))) return false;
@@ -63,13 +52,13 @@ export function returnedShapes(schema: GraphQLSchema, field: Field): ReturnedSha
     const variants = isAbstractType(type) ? schema.getPossibleTypes(type) : [];
     if (variants.length <= MOST_VARIANTS) for (const variant of variants) reach(variant, holder, depth, isMany);
   };
-  reach(getNamedType(field.type), field, 0, isList(field));
+  reach(getNamedType(field.type), field, 0, returnsList(field));
   for (const { fields, holder, depth, isMany } of shapes) {
     for (const inner of fields) {
       if (isPlumbing(schema, inner)) continue;
       const type = getNamedType(inner.type);
-      if (isPayload(inner, fields)) reach(type, holder, depth, isMany || isList(inner));
-      else if (depth === 0) reach(type, inner, 1, isList(inner));
+      if (isPayload(inner, fields)) reach(type, holder, depth, isMany || returnsList(inner));
+      else if (depth === 0) reach(type, inner, 1, returnsList(inner));
     }
   }
   return shapes;

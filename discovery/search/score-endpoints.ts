@@ -14,8 +14,6 @@ export interface Scores {
 }
 
 const SCORE = {
-  /** The share of an endpoint's relevance that it keeps however badly it suits. */
-  plain: 0.05,
   /** The share of a step's affinities that comes from the whole question. */
   task: 0.4,
   /** How fast a source falls behind the one that has the most words. */
@@ -45,19 +43,14 @@ export function scoreEndpoints(
   const mostVotes = Math.max(...votes);
   const affinities = votes.map((each, source) => {
     const own = mostVotes > 0 ? (each / mostVotes) ** SCORE.sharpness : 1;
-    return whole ? blend(own, whole.affinities[source] as number, SCORE.task) : own;
+    return own + SCORE.task * ((whole?.affinities[source] ?? own) - own);
   });
   const suitabilityOf = suitabilityFor(intent);
   const totals = new Float32Array(endpoints.length);
   for (let index = 0; index < endpoints.length; index++) {
     if (relevance[index] === 0) continue;
     const endpoint = endpoints[index] as IndexedEndpoint;
-    const fit = (affinities[endpoint.source] as number) * suitabilityOf(endpoint);
-    totals[index] = (relevance[index] as number) * blend(fit, 1, SCORE.plain);
+    totals[index] = (relevance[index] as number) * (affinities[endpoint.source] as number) * suitabilityOf(endpoint);
   }
   return { relevance, totals, affinities };
-}
-
-function blend(first: number, second: number, shareOfSecond: number): number {
-  return first + shareOfSecond * (second - first);
 }

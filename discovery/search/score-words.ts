@@ -12,8 +12,6 @@ export interface WordScores {
 
 /** How much more a word says for a source that is all about it. */
 const TOPIC = 2;
-/** Keeps a source of one endpoint from being all about each of its words. */
-const SMALL_SOURCE = 5;
 
 /** Scores the words of one question, each once however many of its steps have it. */
 export function wordScorer({ index, sourceSizes, sourceOf }: Catalog): (word: Word) => WordScores {
@@ -44,8 +42,8 @@ export function wordScorer({ index, sourceSizes, sourceOf }: Catalog): (word: Wo
     const scores = holders.map((holder) => (strongest[holder] as number) * worth);
     strongest.fill(0);
     const bySource = peaks.map((peak, source) => {
-      const density = (masses[source] as number) / ((sourceSizes[source] as number) + SMALL_SOURCE);
-      return worth * Math.sqrt(peak) * (1 + TOPIC * Math.sqrt(density));
+      const density = (masses[source] as number) / (sourceSizes[source] || 1);
+      return worth * peak * (1 + TOPIC * Math.sqrt(density));
     });
     return { holders, scores, bySource };
   }

@@ -8,7 +8,7 @@ import { isCommanded } from './is-commanded.js';
 import { matchesWell } from './judge-matches.js';
 import { listSources } from './list-sources.js';
 import type { Match, Permitted } from './match.js';
-import { type Question, readQuestion } from './read-question.js';
+import { type Question, readQuestion, shareAsked } from './read-question.js';
 import { indexSpellings } from './spellings.js';
 import { indexSynonyms } from './synonyms.js';
 import type { Lexicon } from './terms.js';
@@ -36,7 +36,7 @@ const TRY_AGAIN = 'Search again in the words of these sources and their main typ
 export async function buildSearch(graph: Graph, tools: SearchableTool[], synonyms: string[][] = []): Promise<Search> {
   const catalog = await buildCatalog(graph, tools);
   const { lexicon } = catalog;
-  const vocabulary = { lexicon, spellings: await indexSpellings(lexicon), synonyms: indexSynonyms(synonyms) };
+  const vocabulary = { spellings: await indexSpellings(lexicon), synonyms: indexSynonyms(synonyms) };
 
   return (request) => {
     const { view } = request;
@@ -92,13 +92,8 @@ function inTurn(lists: Match[][]): Match[] {
   return [...merged.values()];
 }
 
-/** The share of a name's words that the questions hold, when that is at least half. */
 function interestOf({ termsOfName }: Lexicon, questions: Question[]): Interest {
   const words = questions.flatMap((question) => question.words).filter(({ role }) => role !== 'verb');
   const asked = new Map(words.flatMap(({ terms }) => [...terms]));
-  return (name) => {
-    const terms = termsOfName(name);
-    const share = terms.reduce((sum, term) => sum + (asked.get(term) ?? 0), 0) / (terms.length || 1);
-    return share >= 0.5 ? share : 0;
-  };
+  return (name) => shareAsked(termsOfName(name), asked);
 }

@@ -1,4 +1,4 @@
-import { termOf, wordsOf } from './terms.js';
+import { termsIn } from './terms.js';
 
 /** The terms that may stand for `term`, in a question that has all of `present`. */
 export type Synonyms = (term: string, present: ReadonlySet<string>) => string[];
@@ -21,7 +21,7 @@ const EVERYDAY = [
 export function indexSynonyms(configured: readonly (readonly string[])[]): Synonyms {
   const entries = new Map<string, { phrase: string[]; others: string[] }[]>();
   for (const group of [...EVERYDAY, ...configured]) {
-    const phrases = group.map((text) => wordsOf(text).flatMap((word) => termOf(word) ?? []));
+    const phrases = group.map(termsIn);
     for (const phrase of phrases) {
       const others = phrases.flat().filter((term) => !phrase.includes(term));
       for (const term of phrase) entries.set(term, [...(entries.get(term) ?? []), { phrase, others }]);

@@ -50,6 +50,11 @@ export function termOf(word: string): string | undefined {
   return IRREGULAR.get(word) ?? stem(word.length > 5 ? inAmericanSpelling(word) : word);
 }
 
+/** The terms of a text, in order and with repeats. */
+export function termsIn(text: string): string[] {
+  return wordsOf(text).flatMap((word) => termOf(word) ?? []);
+}
+
 function inAmericanSpelling(word: string): string {
   return word
     .replace(/(?<=.{5})is(?=(ations?|e[sd]?|ing)$)/, 'iz')

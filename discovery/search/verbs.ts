@@ -10,7 +10,6 @@ const VERBS: Record<Action, string> = {
     'update edit change modify set rename patch replace alter adjust make put turn switch mark move close 更新 修改 変更',
   delete: 'delete remove erase destroy drop clear discard purge cancel revoke 删除 取消 削除',
 };
-const METHODS: Record<string, Action> = { POST: 'create', PUT: 'update', PATCH: 'update', DELETE: 'delete' };
 
 const ACTIONS = new Map<string, Action[]>();
 for (const [action, verbs] of Object.entries(VERBS) as [Action, string][]) {
@@ -19,10 +18,4 @@ for (const [action, verbs] of Object.entries(VERBS) as [Action, string][]) {
 
 export function actionsOf(term: string): readonly Action[] {
   return ACTIONS.get(term) ?? [];
-}
-
-/** What a mutation does, by its verbs and its HTTP method. Empty when neither tells. */
-export function actionsOfMutation(verbs: readonly string[], method = ''): Action[] {
-  const byMethod = METHODS[method.toUpperCase()];
-  return [...new Set([...verbs.flatMap(actionsOf), ...(byMethod ? [byMethod] : [])])];
 }
