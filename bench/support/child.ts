@@ -83,6 +83,12 @@ export function startChild(program: string, args: string[], env: Record<string, 
   };
 }
 
+/** Starts a script that prints `listening on <url>`. */
+export async function startListening(script: string | URL, ...args: string[]): Promise<Child & { url: string }> {
+  const child = startChild(typeof script === 'string' ? script : fileURLToPath(script), args);
+  return { ...child, url: await child.waitFor(/listening on (\S+)\n/) };
+}
+
 export async function startWeft(config: string, cacheDir: string, port = 0): Promise<Child & { url: string }> {
   const child = startChild(CLI, ['serve', '--config', config, '--port', String(port)], { WEFT_CACHE_DIR: cacheDir });
   return { ...child, url: await child.waitFor(/"url":"([^"]+)"/) };
