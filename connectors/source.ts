@@ -30,6 +30,8 @@ export interface SkippedOperation {
 export interface SourceTraits {
   /** Its SDL is Federation's, and may share types with other such sources. */
   isFederated?: boolean;
+  /** Its backend is sent an operation's own text. */
+  forwardsText?: boolean;
   /** Its leaves are as the backend sent them, which need not be of their declared types. */
   hasLooseLeaves?: boolean;
   /** Its config can say that a mutation only reads. */

@@ -35,7 +35,7 @@ export async function loadGraphQL(loader: SourceLoader<GraphQLConfig>): Promise<
     ? remoteOperations(loader, new URL(url).href)
     : localOperations(loader, config.schema as GraphQLSchema);
   return {
-    traits: { isFederated: federated },
+    traits: { isFederated: federated, forwardsText: true },
     facts,
     sdl,
     destination: url ?? '',

@@ -1,9 +1,10 @@
-import { print, stripIgnoredCharacters } from 'graphql';
+import { print } from 'graphql';
 import type { CallContext } from '../../core/call-context.js';
 import { isJsonObject, type JsonObject, stringifyJson } from '../../core/json.js';
 import { parseJsonWithin } from '../../core/json-weight.js';
 import { LimitError } from '../../core/limit-error.js';
 import { temporaryAccount } from '../../core/memory.js';
+import { printCompact } from '../../core/print-compact.js';
 import type { GraphQLResult } from '../../core/result.js';
 import { toResultError, UpstreamError, writeOutcomeOf } from '../guard/upstream-error.js';
 import type { UpstreamResponse } from '../http/exchange.js';
@@ -39,7 +40,7 @@ interface PostResult extends GraphQLResult {
 export function remoteOperations(loader: SourceLoader<GraphQLConfig>, url: string): GraphQLOperations {
   return {
     prepare(document, options) {
-      const query = stripIgnoredCharacters(print(document));
+      const query = printCompact(document);
       const writes = options?.onlyReads ? undefined : writesOf(document, loader.name);
       return async (variables, context) => {
         try {

@@ -19,6 +19,7 @@ import {
   type SelectionNode,
   TypeMetaFieldDef,
   TypeNameMetaFieldDef,
+  type VariableNode,
   visit,
 } from 'graphql';
 import type { JsonObject } from '../../core/json.js';
@@ -79,15 +80,11 @@ export function canonicalize(
     const known = renamed.get(original);
     if (known) return known as { node: Node };
     let nullVariable: string | undefined;
-    const node = visit(original, {
-      Variable: {
-        leave(variable) {
-          const name = variable.name.value;
-          if (variables[name] === null && switches.requiredUses.has(variable)) nullVariable = name;
-          if (!ownNames.has(name)) ownNames.set(name, isDirect ? name : `v${ownNames.size}`);
-          return variableNode(ownNames.get(name) as string);
-        },
-      },
+    const node = mapVariables(original, (variable) => {
+      const name = variable.name.value;
+      if (variables[name] === null && switches.requiredUses.has(variable)) nullVariable = name;
+      if (!ownNames.has(name)) ownNames.set(name, isDirect ? name : `v${ownNames.size}`);
+      return variableNode(ownNames.get(name) as string);
     });
     renamed.set(original, { node, nullVariable });
     return { node, nullVariable };
@@ -182,6 +179,13 @@ export function canonicalize(
     variableNames: new Map([...ownNames].map(([name, own]) => [own, name])),
     fieldCount,
   };
+}
+
+function mapVariables<Node extends ASTNode>(node: Node, replace: (variable: VariableNode) => VariableNode): Node {
+  // The two usual cases are spared the cost of `visit`.
+  if (node.kind === Kind.ARGUMENT && node.value.kind === Kind.VARIABLE) return { ...node, value: replace(node.value) };
+  if (node.kind === Kind.VARIABLE_DEFINITION) return { ...node, variable: replace(node.variable) };
+  return visit(node, { Variable: { leave: replace } });
 }
 
 export function includesType(

@@ -1,6 +1,7 @@
 import type { Withheld } from '../../core/call-context.js';
 import { ErrorList, type ResultError } from '../../core/result.js';
 import { BLANK, withheldNames, withoutReason } from '../access/blank-values.js';
+import { withArgumentNames } from '../operation/lift-literals.js';
 import type { CanonicalOperation } from './canonicalize.js';
 
 // A long alias is repeated in every path below it.
@@ -39,7 +40,7 @@ export function restoreErrors(
       continue;
     }
     restored.add({
-      message: withoutInaccessible(message).replace(/"\$(v\d+)"/g, callerVariable),
+      message: withArgumentNames(withoutInaccessible(message).replace(/"\$(v\d+)"/g, callerVariable)),
       ...(path.length > 0 && { path }),
       ...(extensions && { extensions }),
     });

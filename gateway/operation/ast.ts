@@ -11,8 +11,8 @@ import {
   type SelectionSetNode,
   type VariableDefinitionNode,
   type VariableNode,
-  visit,
 } from 'graphql';
+import { walk } from './walk.js';
 
 export function nameNode(value: string): NameNode {
   return { kind: Kind.NAME, value };
@@ -58,10 +58,11 @@ export function isolate(
 ): DocumentNode {
   const reached = new Set<OperationDefinitionNode | FragmentDefinitionNode>([operation]);
   for (const node of reached) {
-    visit(node, {
-      FragmentSpread({ name }) {
-        const fragment = findFragment(name.value);
+    walk(node, {
+      enter(inner) {
+        const fragment = inner.kind === Kind.FRAGMENT_SPREAD && findFragment(inner.name.value);
         if (fragment) reached.add(fragment);
+        return inner.kind !== Kind.FIELD || inner.selectionSet !== undefined;
       },
     });
   }
@@ -82,8 +83,11 @@ export function withoutUnused(document: DocumentNode): DocumentNode {
 
 export function variablesIn(nodes: readonly ASTNode[]): Set<string> {
   const used = new Set<string>();
-  for (const node of nodes)
-    visit(node, { VariableDefinition: () => false, Variable: ({ name }) => void used.add(name.value) });
+  function enter(node: ASTNode): boolean {
+    if (node.kind === Kind.VARIABLE) used.add(node.name.value);
+    return node.kind !== Kind.VARIABLE_DEFINITION;
+  }
+  for (const node of nodes) walk(node, { enter });
   return used;
 }
 
@@ -99,7 +103,11 @@ export function documentOf(operation: OperationDefinitionNode): DocumentNode {
 /** Every name that a document uses, for anything. */
 export function namesIn(document: DocumentNode): Set<string> {
   const names = new Set<string>();
-  visit(document, { Name: ({ value }) => void names.add(value) });
+  walk(document, {
+    enter(node) {
+      if (node.kind === Kind.NAME) names.add(node.value);
+    },
+  });
   return names;
 }
 

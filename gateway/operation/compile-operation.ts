@@ -10,6 +10,7 @@ import {
   validate,
 } from 'graphql';
 import type { JsonObject } from '../../core/json.js';
+import { printCompact } from '../../core/print-compact.js';
 import type { ResultError } from '../../core/result.js';
 import { sha256 } from '../../core/sha256.js';
 import type { Guarded } from '../access/authorize.js';
@@ -20,6 +21,7 @@ import { operationOf } from './ast.js';
 import { coerceVariables, type Variable } from './coerce-variables.js';
 import { exactLiterals, literalValue } from './exact-literals.js';
 import { type Footprint, findFootprint } from './footprint.js';
+import { isValid } from './is-valid.js';
 import { chooseLists, type PagedList } from './lists/choose-lists.js';
 import { findLists } from './lists/find-lists.js';
 import { marksIn, withoutPaginate } from './lists/paginate-directive.js';
@@ -36,6 +38,8 @@ export interface Operation extends Guarded {
   variables: Variable[];
   /** Literals that travel as variables. */
   constants: JsonObject;
+  /** What it has in common with all that differ from it only in `constants`. Plans are made for that. */
+  shape?: Operation;
   footprint: Footprint;
   switches: Switches;
   isDestructive: boolean;
@@ -70,14 +74,20 @@ export function validateOperation(
   schema: GraphQLSchema,
 ): ReturnType<typeof exactLiterals> & { errors: readonly GraphQLError[] } {
   const exact = exactLiterals(written, schema);
+  if (isValid(exact.document, schema)) return { ...exact, errors: [] };
   return { ...exact, errors: validate(schema, exact.document, undefined, { maxErrors: MOST_ERRORS }) };
 }
 
 /** `causes` are the faults that validation against the whole graph found in `checked`. */
 export type CompiledWithCauses = Compiled & { causes?: readonly GraphQLError[]; checked?: DocumentNode };
 
-export function compileOperation(written: DocumentNode, isCurated: boolean, compiler: Compiler): CompiledWithCauses {
-  const text = print(written);
+/** `text` spells the document, and gives the operation its id. */
+export function compileOperation(
+  written: DocumentNode,
+  isCurated: boolean,
+  compiler: Compiler,
+  text: string = print(written),
+): CompiledWithCauses {
   const identity = { id: sha256(text), isCurated };
   if (!text.includes('@paginate')) return compilePlain(written, identity, compiler);
   try {
@@ -141,7 +151,8 @@ function compilePlain(
 
 /** A query that weft has made of a valid one. It runs with the original's checked variables. */
 export function variantOperation(original: Operation, document: DocumentNode, compiler: Compiler): Operation {
-  return { ...original, ...analyze(document, compiler), id: operationId(document), paging: undefined };
+  const id = sha256(printCompact(document));
+  return { ...original, ...analyze(document, compiler), id, paging: undefined };
 }
 
 function analyze(

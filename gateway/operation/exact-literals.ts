@@ -19,6 +19,7 @@ import {
 import { factsOf, type SchemaElement } from '../../core/facts.js';
 import { ExactNumber, type JsonObject, parseNumber } from '../../core/json.js';
 import { freeName, namesIn, variableDefinition, variableNode, variablesIn } from './ast.js';
+import { walk } from './walk.js';
 
 /** A literal's value, with every digit of its numbers. */
 export function literalValue(node: ValueNode): unknown {
@@ -47,6 +48,7 @@ export function exactLiterals(
   schema: GraphQLSchema,
 ): { document: DocumentNode; constants: JsonObject } {
   const constants: JsonObject = {};
+  if (!hasLiteralArgument(document)) return { document, constants };
   const definitions: VariableDefinitionNode[] = [];
   let taken: Set<string> | undefined;
 
@@ -99,6 +101,17 @@ export function exactLiterals(
       : node,
   );
   return { document: { ...fixed, definitions: withDefinitions }, constants };
+}
+
+function hasLiteralArgument(document: DocumentNode): boolean {
+  let found = false;
+  walk(document, {
+    enter(node) {
+      found ||= node.kind === Kind.ARGUMENT && node.value.kind !== Kind.VARIABLE;
+      return !found;
+    },
+  });
+  return found;
 }
 
 function holdsExactNumber(value: unknown): boolean {

@@ -1,6 +1,7 @@
-import { type DocumentNode, type GraphQLSchema, TypeInfo, visit, visitWithTypeInfo } from 'graphql';
+import { type DocumentNode, type GraphQLSchema, Kind, TypeInfo } from 'graphql';
 import { ROOT_TYPES } from '../compose/draft.js';
 import type { Graph } from '../graph.js';
+import { walkWithTypes } from './walk.js';
 
 /** What an operation touches, whatever its variables are. */
 export interface Footprint {
@@ -19,17 +20,16 @@ export function findFootprint(document: DocumentNode, schema: GraphQLSchema, gra
   const selected = new Map<string, readonly string[]>();
   let introspects = false;
   const typeInfo = new TypeInfo(schema);
-  visit(
-    document,
-    visitWithTypeInfo(typeInfo, {
-      Field({ name: { value: field } }) {
-        const type = typeInfo.getParentType()?.name ?? '';
-        if (field === '__schema' || field === '__type') introspects = true;
-        if (!field.startsWith('__') && !type.startsWith('__'))
-          selected.set(`${type}.${field}`, graph.ownersOf(type, field));
-      },
-    }),
-  );
+  walkWithTypes(document, typeInfo, {
+    enter(node) {
+      if (node.kind !== Kind.FIELD) return;
+      const field = node.name.value;
+      const type = typeInfo.getParentType()?.name ?? '';
+      if (field === '__schema' || field === '__type') introspects = true;
+      if (!field.startsWith('__') && !type.startsWith('__'))
+        selected.set(`${type}.${field}`, graph.ownersOf(type, field));
+    },
+  });
   const fields = [...selected.keys()];
   const ownersOf = (coordinates: string[]): string[] =>
     [...new Set(coordinates.flatMap((field) => selected.get(field) ?? []))].sort();
@@ -45,4 +45,12 @@ export function findFootprint(document: DocumentNode, schema: GraphQLSchema, gra
       : sources.find((source) => [...selected.values()].every((owners) => owners.includes(source))),
     introspects,
   };
+}
+
+/** The source that an operation goes straight to, without a plan, if there is one. */
+export function directSourceOf(soleSource: string | undefined, { sources }: Graph): string | undefined {
+  const federated = sources.filter(({ traits }) => traits.isFederated);
+  // Among several subgraphs, one that has a field may still need another's help to resolve it.
+  const mayNeedHelp = federated.length > 1 && federated.some(({ name }) => name === soleSource);
+  return mayNeedHelp ? undefined : soleSource;
 }

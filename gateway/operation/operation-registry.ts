@@ -2,6 +2,7 @@ import { type DocumentNode, GraphQLError, type GraphQLSchema } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { Config } from '../../config/schema.js';
 import type { Caller } from '../../core/call-context.js';
+import { printCompact } from '../../core/print-compact.js';
 import { operationOf } from './ast.js';
 import { checkSize } from './check-size.js';
 import {
@@ -14,6 +15,7 @@ import {
   validateOperation,
 } from './compile-operation.js';
 import { parseOperation } from './parse-operation.js';
+import { shareShapes } from './share-shapes.js';
 
 const MOST_OPERATIONS = 500;
 // A parsed and planned operation takes roughly a hundred times the memory of its text.
@@ -39,6 +41,8 @@ export function createOperationRegistry(
   viewFor: (caller: Caller) => GraphQLSchema,
 ): OperationRegistry {
   const allowed = new Map<string, Operation>();
+  const allowedNames = new Set<string | undefined>();
+  const fromShape = shareShapes(compiler);
   const persisted = new Map<string, Operation>();
   const recent = new LRUCache<string, Operation>({
     max: MOST_OPERATIONS,
@@ -49,14 +53,17 @@ export function createOperationRegistry(
 
   function compileText(document: DocumentNode, caller: Caller, author: Author): Compiled {
     const isCallers = author === 'caller';
-    const curated = allowed.size > 0 && isCallers ? allowed.get(operationId(document)) : undefined;
+    const mayBeCurated = isCallers && allowedNames.has(operationOf(document).name?.value);
+    const curated = mayBeCurated ? allowed.get(operationId(document)) : undefined;
     if (curated) return { operation: curated };
     if (!config.tools.discovery && isCallers)
       return refuse('Only curated operations run here (tools.discovery is off).');
     const kind = operationOf(document).operation;
     if (kind === 'subscription') return refuse('A subscription runs only as a curated tool.');
     checkSize(document, config.limits);
-    const compiled = compileOperation(document, author === 'curated script', compiler);
+    const shared = fromShape(document, author === 'curated script');
+    if (shared) return { operation: shared };
+    const compiled = compileOperation(document, author === 'curated script', compiler, printCompact(document));
     // Only its mutations count as curated. Like a caller's text, it may be new at every call.
     if (compiled.operation && author === 'curated script')
       return { operation: { ...compiled.operation, isCurated: false } };
@@ -72,6 +79,7 @@ export function createOperationRegistry(
     compile: (document, isCurated) => compileOperation(document, isCurated, compiler),
     allow(operation, ids) {
       if (!allowed.has(operation.id)) allowed.set(operation.id, operation);
+      allowedNames.add(operationOf(operation.document).name?.value);
       for (const id of ids) persisted.set(id, operation);
     },
     persisted: (id) => persisted.get(id),

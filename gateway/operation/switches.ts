@@ -1,15 +1,7 @@
-import {
-  type DocumentNode,
-  type GraphQLSchema,
-  isNonNullType,
-  Kind,
-  TypeInfo,
-  type VariableNode,
-  visit,
-  visitWithTypeInfo,
-} from 'graphql';
+import { type DocumentNode, type GraphQLSchema, isNonNullType, Kind, TypeInfo, type VariableNode } from 'graphql';
 import type { JsonObject } from '../../core/json.js';
 import { operationOf } from './ast.js';
+import { walkWithTypes } from './walk.js';
 
 /** The variables whose values decide which fields of an operation run. */
 export interface Switches {
@@ -32,18 +24,16 @@ export function findSwitches(document: DocumentNode, schema: GraphQLSchema): Swi
     definitions.filter(({ type }) => type.kind !== Kind.NON_NULL_TYPE).map(({ variable }) => variable.name.value),
   );
   const typeInfo = new TypeInfo(schema);
-  visit(
-    document,
-    visitWithTypeInfo(typeInfo, {
-      VariableDefinition: () => false,
-      Variable(node) {
-        const name = node.name.value;
-        const directive = typeInfo.getDirective();
-        if (directive && isCondition(directive.name)) conditions.add(name);
-        else if (nullable.has(name) && isNonNullType(typeInfo.getInputType())) requiredUses.add(node);
-      },
-    }),
-  );
+  walkWithTypes(document, typeInfo, {
+    enter(node) {
+      if (node.kind !== Kind.VARIABLE) return node.kind !== Kind.VARIABLE_DEFINITION;
+      const name = node.name.value;
+      const directive = typeInfo.getDirective();
+      if (directive && isCondition(directive.name)) conditions.add(name);
+      else if (nullable.has(name) && isNonNullType(typeInfo.getInputType())) requiredUses.add(node);
+      return false;
+    },
+  });
   return { conditions: [...conditions], requiredUses };
 }
 

@@ -1,5 +1,5 @@
 import type { FetchNode } from '@apollo/query-planner';
-import { type DocumentNode, type GraphQLSchema, parse } from 'graphql';
+import type { DocumentNode, GraphQLSchema } from 'graphql';
 import { toResultError } from '../../connectors/guard/upstream-error.js';
 import type { RunOperation } from '../../connectors/source.js';
 import { addToGroup } from '../../core/add-to-group.js';
@@ -21,7 +21,11 @@ const MOST_FOLLOWERS_AT_ONCE = 4;
 export type Prepare = (document: DocumentNode) => RunOperation;
 
 export interface PlannedFetch {
+  id: number;
   node: FetchNode;
+  document: DocumentNode;
+  /** How many later fetches take their entities from what this one returns. */
+  followers: number;
   /** The response keys that lead to the objects which it adds to. */
   path: string[];
 }
@@ -45,18 +49,11 @@ interface EntityNotes {
 /** With a path from its entity. */
 type Note = { error: ResultError } | { response: BackendResponse };
 
-export interface FetchOptions {
-  id: number;
-  /** How many later fetches take their entities from what this one returns. */
-  followers: number;
-  prepare: Prepare;
-  hierarchy: GraphQLSchema;
-}
-
 /** One fetch of a plan. Its source prepares it the first time that it runs. */
 export function compileFetch(
-  { node, path }: PlannedFetch,
-  { id, followers, prepare, hierarchy }: FetchOptions,
+  { id, node, document, followers, path }: PlannedFetch,
+  prepare: Prepare,
+  hierarchy: GraphQLSchema,
 ): (variables: JsonObject, state: PlanRun) => Promise<{ data?: JsonObject | null }> {
   const marker = `__errors${id}`;
   let run: RunOperation | undefined;
@@ -116,7 +113,7 @@ export function compileFetch(
   }
 
   return async (variables, state) => {
-    run ??= prepare(parse(node.operation, { noLocation: true }));
+    run ??= prepare(document);
     const result = await run(variables, state.context);
     try {
       chargeFollowers(result, state.context);

@@ -17,55 +17,58 @@ const OPAQUE_SCHEMA = buildSchema('scalar Opaque type Query { field: Opaque }');
 
 type GatewayRequest = Parameters<typeof executeQueryPlan>[2];
 
-export interface PlannedOperation {
-  run: RunOperation;
+export interface CompiledPlan {
   /** The sources that it fetches from. */
   sources: string[];
   /** Equal for equal plans. */
   fingerprint: string;
+  /** Makes it runnable. Several operations may share the plan, and each has its own way to prepare a fetch. */
+  bind(prepareFor: (source: string) => Prepare): RunOperation;
 }
 
-export interface PlanOptions {
-  document: DocumentNode;
-  hierarchy: GraphQLSchema;
-  sources: Map<string, Prepare>;
-}
-
-export function compilePlan(plan: QueryPlan, { document, hierarchy, sources }: PlanOptions): PlannedOperation {
+export function compilePlan(plan: QueryPlan, document: DocumentNode, hierarchy: GraphQLSchema): CompiledPlan {
   const fingerprint = sha256(JSON.stringify(plan));
-  const fetches = listFetches(plan.node as PlanNode | undefined, []);
+  const listed = listFetches(plan.node as PlanNode | undefined, []);
+  const fetches = listed.map(({ node, path }, id) => ({
+    id,
+    node: { ...node },
+    path,
+    document: parse(node.operation, { noLocation: true }),
+    followers: listed.slice(id + 1).filter((later) => later.node.requires && startsWith(later.path, path)).length,
+  }));
   const rootKeys = keysOf(operationOf(document).selectionSet);
   checkRootFetches(fetches, rootKeys);
-  const names = [...new Set(fetches.map(({ node }) => node.serviceName))];
 
   // Each fetch becomes a service of its own, so that it knows its place in the plan.
-  const services: ServiceMap = Object.create(null);
-  for (const [id, fetch] of fetches.entries()) {
-    const followers = fetches
-      .slice(id + 1)
-      .filter(({ node, path }) => node.requires && startsWith(path, fetch.path)).length;
-    const prepare = sources.get(fetch.node.serviceName) as Prepare;
-    const run = compileFetch({ ...fetch, node: { ...fetch.node } }, { id, followers, prepare, hierarchy });
-    services[id] = { process: ({ request, context }) => run(request.variables ?? {}, context as unknown as PlanRun) };
-    fetch.node.serviceName = String(id);
-    fetch.node.outputRewrites = undefined;
+  for (const [id, { node }] of listed.entries()) {
+    node.serviceName = String(id);
+    node.outputRewrites = undefined;
   }
   const operationDocument = parse(`{ ${rootKeys.map((key) => `${key}: field`).join(' ')} }`, { noLocation: true });
   const operationContext = buildOperationContext({ schema: hierarchy, operationDocument });
 
-  const run: RunOperation = async (variables, context) => {
-    const state: PlanRun = { context, errors: new ErrorList(), responses: [], entityNotes: [] };
-    const request = { request: { variables }, context: state, metrics: {} } as unknown as GatewayRequest;
-    const result = await executeQueryPlan(plan, services, request, operationContext, hierarchy, OPAQUE_SCHEMA);
-    const data = result.data as JsonObject | null | undefined;
-    placeEntityNotes(data, state);
-    for (const { message } of result.errors ?? []) state.errors.add({ message });
-    return resultOf(data, state.errors.toArray(), state);
-  };
-  return { run, sources: names, fingerprint };
+  function bind(prepareFor: (source: string) => Prepare): RunOperation {
+    const services: ServiceMap = Object.create(null);
+    for (const fetch of fetches) {
+      const run = compileFetch(fetch, prepareFor(fetch.node.serviceName), hierarchy);
+      services[fetch.id] = {
+        process: ({ request, context }) => run(request.variables ?? {}, context as unknown as PlanRun),
+      };
+    }
+    return async (variables, context) => {
+      const state: PlanRun = { context, errors: new ErrorList(), responses: [], entityNotes: [] };
+      const request = { request: { variables }, context: state, metrics: {} } as unknown as GatewayRequest;
+      const result = await executeQueryPlan(plan, services, request, operationContext, hierarchy, OPAQUE_SCHEMA);
+      const data = result.data as JsonObject | null | undefined;
+      placeEntityNotes(data, state);
+      for (const { message } of result.errors ?? []) state.errors.add({ message });
+      return resultOf(data, state.errors.toArray(), state);
+    };
+  }
+  return { bind, sources: [...new Set(fetches.map(({ node }) => node.serviceName))], fingerprint };
 }
 
-function listFetches(node: PlanNode | undefined, path: string[]): PlannedFetch[] {
+function listFetches(node: PlanNode | undefined, path: string[]): Pick<PlannedFetch, 'node' | 'path'>[] {
   switch (node?.kind) {
     case 'Fetch':
       return [{ node, path }];
@@ -83,9 +86,7 @@ function listFetches(node: PlanNode | undefined, path: string[]): PlannedFetch[]
 
 function checkRootFetches(fetches: PlannedFetch[], rootKeys: string[]): void {
   const roots = fetches.filter(({ path }) => path.length === 0);
-  const fetched = roots.flatMap(({ node }) =>
-    keysOf(operationOf(parse(node.operation, { noLocation: true })).selectionSet),
-  );
+  const fetched = roots.flatMap(({ document }) => keysOf(operationOf(document).selectionSet));
   // The planner leaves out what it finds no way to, without a word.
   if (rootKeys.some((key) => !fetched.includes(key))) {
     throw new Error(

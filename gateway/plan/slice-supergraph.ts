@@ -9,23 +9,50 @@ import {
 } from 'graphql';
 import { type Composition, plannerFields } from '../compose/composition.js';
 import { isTypeLike, parseDefinitions, ROOT_TYPES, referencedTypes, type TypeLikeNode } from '../compose/draft.js';
+import { walk } from '../operation/walk.js';
+import type { DefinitionOf } from './supergraph-types.js';
 
 // It keeps a type valid when none of its fields is used. Interfaces stay satisfied, since every type gets it.
 const [FILLER] = parseDefinitions('type T { _weft: Boolean }').flatMap((node) =>
   node.kind === Kind.OBJECT_TYPE_DEFINITION ? (node.fields ?? []) : [],
 );
 
+/** The names of the fields and the types that some operations use. */
+export interface Needs {
+  fields: ReadonlySet<string>;
+  types: ReadonlySet<string>;
+}
+
+export interface Slice {
+  toDocument(): DocumentNode;
+  /** With input fields and enum values. */
+  fieldCount: number;
+}
+
+export type Slicer = (needs: Needs) => Slice;
+
+export function needsOf(operation: DocumentNode): Needs {
+  const fields = new Set<string>();
+  const types = new Set<string>();
+  walk(operation, {
+    enter(node) {
+      if (node.kind === Kind.FIELD) fields.add(node.name.value);
+      if (node.kind === Kind.NAMED_TYPE) types.add(node.name.value);
+    },
+  });
+  return { fields, types };
+}
+
 /**
- * Cuts a supergraph down to what one operation can touch. A planner for thousands of types takes many seconds and
- * hundreds of megabytes; one for a slice takes milliseconds, and plans the operation the same way.
+ * Cuts a supergraph down to what some operations can touch. A planner for thousands of types takes many seconds and
+ * hundreds of megabytes; one for a slice takes milliseconds, and plans them the same way.
  * Fields are kept by name across all types, which keeps interfaces and their implementations in step.
  */
 export function createSlicer(
   { definitions, federation }: Composition,
   hierarchy: GraphQLSchema,
-): (operation: DocumentNode) => DocumentNode {
-  const texts = new Map(definitions);
-  const parsed = new Map<string, TypeLikeNode | undefined>();
+  definitionOf: DefinitionOf,
+): Slicer {
   const head = definitions.filter(([name]) => !name).flatMap(([, sdl]) => parseDefinitions(sdl));
   const fieldSetFields = new Set(federation.fieldSetFields);
   const fieldSetNames = plannerFields(federation);
@@ -34,17 +61,8 @@ export function createSlicer(
   const isInFieldSet = (type: string, field: string): boolean =>
     ROOT_TYPES.includes(type) ? fieldSetFields.has(`${type}.${field}`) : fieldSetNames.has(field);
 
-  function definitionOf(name: string): TypeLikeNode | undefined {
-    const sdl = texts.get(name);
-    if (sdl && !parsed.has(name)) parsed.set(name, parseDefinitions(sdl).find(isTypeLike));
-    return parsed.get(name);
-  }
-
-  return (operation) => {
-    const used = new Set<string>();
-    visit(operation, { Name: ({ value }) => void used.add(value) });
-    const reached = new Set([...ROOT_TYPES, ...head.filter(isTypeLike).flatMap(referencedTypes)]);
-    visit(operation, { NamedType: ({ name }) => void reached.add(name.value) });
+  return ({ fields: used, types }) => {
+    const reached = new Set([...ROOT_TYPES, ...head.filter(isTypeLike).flatMap(referencedTypes), ...types]);
 
     const kept: TypeLikeNode[] = [];
     for (const name of reached) {
@@ -64,8 +82,14 @@ export function createSlicer(
       for (const next of [...referencedTypes(node), ...implementers, ...(fieldSetTypes.get(name) ?? [])])
         reached.add(next);
     }
-    return withoutIdleSubgraphs([...head, ...kept]);
+    const fieldCount = kept.reduce((sum, node) => sum + sizeOf(node), 0);
+    return { toDocument: () => withoutIdleSubgraphs([...head, ...kept]), fieldCount };
   };
+}
+
+function sizeOf(node: TypeLikeNode): number {
+  if ('fields' in node) return node.fields?.length ?? 1;
+  return 'values' in node ? (node.values?.length ?? 1) : 1;
 }
 
 /** Each subgraph costs the planner a schema of its own, so those that resolve nothing here are dropped. */

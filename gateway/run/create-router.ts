@@ -3,6 +3,7 @@ import type { NamedSchema, RunOperation, SourceOperations } from '../../connecto
 import { type Composition, plannerFields } from '../compose/composition.js';
 import type { Graph } from '../graph.js';
 import { withLinks } from '../links/with-links.js';
+import { directSourceOf } from '../operation/footprint.js';
 import type { Prepare } from '../plan/compile-fetch.js';
 import type { Planner } from '../plan/create-planner.js';
 import { type CarriedDirectives, carryDirectives } from './carry-directives.js';
@@ -42,7 +43,6 @@ export function createRouter({ graph, schema, composition, sources, planTime }: 
       withOwnNames(source, composition.renames[source.name] ?? { types: {}, fields: {} }, schema),
     ]),
   );
-  const federated = sources.filter(({ traits }) => traits.isFederated).map(({ name }) => name);
   const carrying = { schema, graph, definers: new Map(Object.entries(composition.directives)) };
   const joinFields = plannerFields(composition.federation);
   let planner: Promise<Planner> | undefined;
@@ -59,14 +59,12 @@ export function createRouter({ graph, schema, composition, sources, planTime }: 
     return createPlanner({ composition, hierarchy: hierarchy(), planTime });
   }
 
-  function linkedSources(carried: CarriedDirectives | undefined): Map<string, Prepare> {
-    const linked = [...named].map(([name, plain]) => {
-      const source = carried?.restoreFor(name, plain) ?? plain;
-      const links = graph.links.filter((link) => link.source === name);
-      const defines = (type: string): boolean => graph.ownersOf(type).includes(name);
-      return [name, withLinks({ source, links, schema, defines })] as const;
-    });
-    return new Map(linked);
+  function linkedSource(name: string, carried: CarriedDirectives | undefined): Prepare {
+    const plain = named.get(name) as SourceOperations;
+    const source = carried?.restoreFor(name, plain) ?? plain;
+    const links = graph.links.filter((link) => link.source === name);
+    const defines = (type: string): boolean => graph.ownersOf(type).includes(name);
+    return links.length > 0 ? withLinks({ source, links, schema, defines }) : (fetch) => source.prepare(fetch);
   }
 
   async function routeOf(document: DocumentNode, soleSource: string, carried?: CarriedDirectives): Promise<Route> {
@@ -76,14 +74,11 @@ export function createRouter({ graph, schema, composition, sources, planTime }: 
       return { run: source.prepare(document), sources: [soleSource] };
     }
     planner ??= loadPlanner();
-    const { run, sources: fetchedFrom } = (await planner)(document, linkedSources(carried));
-    return { run, sources: fetchedFrom };
+    return (await planner)(document, (name) => linkedSource(name, carried));
   }
 
-  function directSource(soleSource = ''): SourceOperations | undefined {
-    // Among several subgraphs, one that has a field may still need another's help to resolve it.
-    const mayNeedHelp = federated.includes(soleSource) && federated.length > 1;
-    return mayNeedHelp ? undefined : named.get(soleSource);
+  function directSource(soleSource: string | undefined): SourceOperations | undefined {
+    return named.get(directSourceOf(soleSource, graph) ?? '');
   }
 
   return {

@@ -32,7 +32,8 @@ export function withPages(runner: Runner, compiler: Compiler): Prepare {
     return plans.get(operation);
   }
 
-  return async (operation, variables, { pageNotes, defaultMax }) => {
+  return async (asked, variables, { pageNotes, defaultMax }) => {
+    const operation = asked.shape ?? asked;
     const plan = planOf(operation, pageNotes);
     if (!plan) return runner.prepare(operation, variables);
     const runs = new Map<Operation, RunOperation>();
