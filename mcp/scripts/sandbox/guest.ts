@@ -14,6 +14,8 @@ export interface GuestHost {
 }
 
 export interface Guest {
+  /** Comes before any of the script. Every call begins with the same memory, so all that must differ is given here. */
+  begin(mark: string, seed: string): void;
   start(form: string, evaluated: unknown, args: string): void;
   answer(id: number, json: string): void;
 }
@@ -26,12 +28,13 @@ interface Call {
 
 type Replacer = (this: unknown, key: string, value: unknown) => unknown;
 
-export function createGuest(host: GuestHost, mark: string): Guest {
+export function createGuest(host: GuestHost): Guest {
   const { parse, stringify } = JSON;
-  const marked = new RegExp(`"${mark}([-+.\\deE]+)"`, 'g');
+  const unmarked = (json: string): string => json.replace(new RegExp(`"${mark}([-+.\\deE]+)"`, 'g'), '$1');
   const longDecimals = new WeakMap<object, string>();
   const inFlight = new Map<number, Call>();
   const waiting: Call[] = [];
+  let mark = '';
   let callCount = 0;
   let hasLogRoom = true;
 
@@ -63,7 +66,7 @@ export function createGuest(host: GuestHost, mark: string): Guest {
 
   function write(value: unknown, replacer?: Replacer, space?: string | number): string | undefined {
     const json = stringify(value, markingDigits(replacer), space);
-    return json?.includes(mark) ? json.replace(marked, '$1') : json;
+    return json?.includes(mark) ? unmarked(json) : json;
   }
 
   /** JSON would turn each of these into `{}` or `null` without a word. */
@@ -155,6 +158,20 @@ export function createGuest(host: GuestHost, mark: string): Guest {
     return { exported: Object.fromEntries(values), hasMain: typeof main === 'function' };
   }
 
+  /** Marsaglia's xorshift128, from 32 hexadecimal digits. */
+  function seededRandom(seed: string): () => number {
+    let [x = 0, y = 0, z = 0, w = 0] = [0, 8, 16, 24].map((at) => Number.parseInt(seed.slice(at, at + 8), 16));
+    function next(): number {
+      const t = x ^ (x << 11);
+      x = y;
+      y = z;
+      z = w;
+      w = (w ^ (w >>> 19) ^ t ^ (t >>> 8)) >>> 0;
+      return w;
+    }
+    return () => ((next() >>> 5) * 2 ** 26 + (next() >>> 6)) / 2 ** 53;
+  }
+
   // QuickJS ignores the options, so a script that groups by `{ month: 'long' }` would group by the second.
   for (const name of ['toLocaleString', 'toLocaleDateString', 'toLocaleTimeString'] as const) {
     const plain: (this: Date) => string = Date.prototype[name];
@@ -170,10 +187,14 @@ export function createGuest(host: GuestHost, mark: string): Guest {
   JSON.parse = (text, reviver) => read(/\d{16}/.test(text) ? host.markNumbers(String(text)) : String(text), reviver);
   JSON.stringify = (value: unknown, replacer?: unknown, space?: string | number): string =>
     Array.isArray(replacer)
-      ? stringify(parse(stringify(value, markingDigits()) ?? 'null'), replacer, space).replace(marked, '$1')
+      ? unmarked(stringify(parse(stringify(value, markingDigits()) ?? 'null'), replacer, space))
       : (write(value, typeof replacer === 'function' ? (replacer as Replacer) : undefined, space) as string);
 
   return {
+    begin(ownMark, seed) {
+      mark = ownMark;
+      Math.random = seededRandom(seed);
+    },
     start(form, evaluated, args) {
       finish(form, evaluated, args)
         .then((value) => host.returned(write(value, asData)))

@@ -20,9 +20,10 @@ export type Ending =
 export type Overflow = 'memory' | 'stack' | 'value';
 
 export type ToWorker =
+  /** The others may follow at once. A new worker answers `opened` when it has loaded. */
   | { type: 'open'; memoryBytes: number; largestValue: number }
   | { type: 'start'; script: number; program: Program }
-  | { type: 'answer'; script: number; call: number; json: string }
+  | { type: 'answer'; script: number; call: number; json: string; wantsReceipt: boolean }
   | { type: 'close' };
 
 export type FromWorker =
@@ -30,6 +31,6 @@ export type FromWorker =
   | { type: 'call'; script: number; call: number; json: string }
   | { type: 'taken'; script: number; call: number }
   | { type: 'log'; script: number; line: string }
-  | { type: 'ended'; script: number; ending: Ending }
+  | { type: 'ended'; script: number; ending: Ending; memoryBytes: number }
   | { type: 'overflow'; overflow: Overflow }
   | { type: 'closed'; memoryBytes: number };

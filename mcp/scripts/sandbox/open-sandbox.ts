@@ -5,8 +5,13 @@ import { type Lease, leaseWorker } from './pool.js';
 // What leaves the sandbox is parsed on the main thread, where it takes several times its size.
 const MEMORY_PER_VALUE = 8;
 const LARGEST_KEPT_MEMORY = 32 * 1024 ** 2;
+// A script has only a few calls in flight, so copies of this size need no account.
+const SMALL_REPLY = 16 * 1024;
 const CLOSE_MS = 1000;
 const LEAST_WAIT_MS = 20;
+
+/** The workers that have started up. That takes time, which is not the script's. */
+const loaded = new WeakSet<Lease['worker']>();
 
 export type Stopped = { kind: 'stopped'; message: string };
 
@@ -43,6 +48,8 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
   let stopped: Stopped | undefined;
   let clock: NodeJS.Timeout | undefined;
   let scriptCount = 0;
+  /** The size of the worker's memory, while it is known to have nothing to do. */
+  let idleBytes: number | undefined;
   let onOpened = (): void => {};
   const opened = new Promise<void>((resolve) => {
     onOpened = resolve;
@@ -90,15 +97,26 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
     if (!reply) return;
     if (reply.json.length > scriptMemory) stop(describeOverflow('memory', limits));
     if (!scripts.has(script)) return reply.onTaken();
-    untaken.set(`${script} ${call}`, reply);
-    send({ type: 'answer', script, call, json: reply.json });
+    const wantsReceipt = reply.json.length > SMALL_REPLY;
+    send({ type: 'answer', script, call, json: reply.json, wantsReceipt });
+    if (wantsReceipt) untaken.set(`${script} ${call}`, reply);
+    else reply.onTaken();
+  }
+
+  function begin(): void {
+    if (lease && scriptTime > 0 && !stopped) watchTime(lease);
+    onOpened();
+  }
+
+  function releaseIdle(memoryBytes: number): void {
+    release(memoryBytes > LARGEST_KEPT_MEMORY ? 'end' : 'keep');
   }
 
   function onMessage(message: FromWorker): void {
     switch (message.type) {
       case 'opened':
-        if (lease && scriptTime > 0 && !stopped) watchTime(lease);
-        onOpened();
+        if (lease) loaded.add(lease.worker);
+        begin();
         break;
       case 'call':
         void answer(message);
@@ -113,12 +131,13 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
       case 'ended':
         scripts.get(message.script)?.end(message.ending);
         scripts.delete(message.script);
+        if (scriptCount === 1) idleBytes = message.memoryBytes;
         break;
       case 'overflow':
         stop(describeOverflow(message.overflow, limits));
         break;
       case 'closed':
-        release(message.memoryBytes > LARGEST_KEPT_MEMORY ? 'end' : 'keep');
+        releaseIdle(message.memoryBytes);
     }
   }
 
@@ -127,6 +146,7 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
     lease = granted;
     lease?.worker.on('message', onMessage).on('exit', onExit);
     send({ type: 'open', memoryBytes: scriptMemory, largestValue });
+    if (lease && loaded.has(lease.worker)) begin();
   });
 
   return {
@@ -134,6 +154,7 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
       await opened;
       if (stopped) return stopped;
       const script = scriptCount++;
+      idleBytes = undefined;
       return new Promise((end) => {
         scripts.set(script, { ...events, end });
         send({ type: 'start', script, program });
@@ -143,6 +164,7 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
     close() {
       endAll('The script that called it has ended.');
       if (!lease) return;
+      if (idleBytes !== undefined) return releaseIdle(idleBytes);
       send({ type: 'close' });
       // A script that was called and not awaited may still be computing.
       clock = setTimeout(() => release('end'), CLOSE_MS);

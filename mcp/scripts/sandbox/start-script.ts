@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { type QuickJSHandle, type QuickJSRuntime, Scope } from 'quickjs-emscripten-core';
+import type { QuickJSHandle } from 'quickjs-emscripten-core';
 import { markExactNumbers } from '../../../core/json.js';
-import { createGuest } from './guest.js';
 import { type Ending, type FromWorker, type Program, SCRIPT_FILE } from './messages.js';
+import type { HostFunctions, Realm } from './realm.js';
 
 const MOST_IN_FLIGHT = 16;
 const MOST_LOG_LINES = 50;
@@ -11,7 +11,7 @@ const LOG_IS_FULL = '(the rest of the log is left out)';
 
 export interface ScriptOptions {
   id: number;
-  runtime: QuickJSRuntime;
+  realm: Realm;
   largestValue: number;
   post(message: FromWorker): void;
   onTooLarge(): void;
@@ -24,13 +24,11 @@ export interface RunningScript {
   dispose(): void;
 }
 
-/** Starts a script in a context of its own, which has nothing but the language and what `createGuest` adds. */
 export function startScript(
   program: Program,
-  { id, runtime, largestValue, post, onTooLarge }: ScriptOptions,
+  { id, realm, largestValue, post, onTooLarge }: ScriptOptions,
 ): RunningScript {
-  const scope = new Scope();
-  const context = scope.manage(runtime.newContext());
+  const { context, guest } = realm;
   const mark = `n${randomUUID().replaceAll('-', '')}:`;
   const log = { lines: 0, characters: 0 };
   let inFlight = 0;
@@ -57,7 +55,7 @@ export function startScript(
   }
 
   const yesOrNo = (value: boolean): QuickJSHandle => (value ? context.true : context.false);
-  const functions: Record<string, (...args: QuickJSHandle[]) => QuickJSHandle | undefined> = {
+  const functions: HostFunctions = {
     call(call, request) {
       const json = inFlight < MOST_IN_FLIGHT && ending?.kind !== 'threw' ? textOf(request) : undefined;
       if (json === undefined) return context.false;
@@ -80,10 +78,7 @@ export function startScript(
       return context.newString(isJson(json) ? markExactNumbers(json, mark) : json);
     },
   };
-  const host = scope.manage(context.newObject());
-  for (const [name, implementation] of Object.entries(functions)) {
-    context.newFunction(name, implementation).consume((handle) => context.setProp(host, name, handle));
-  }
+  realm.host = functions;
 
   function failWith(error: QuickJSHandle): void {
     const read = (key: string): string => context.getProp(error, key).consume((value) => textOf(value) ?? '');
@@ -99,9 +94,7 @@ export function startScript(
     for (const handle of args) handle.dispose();
   }
 
-  const factory = scope.manage(context.evalCode(`(${createGuest})`, 'weft.js', { type: 'global' }).unwrap());
-  const markText = scope.manage(context.newString(mark));
-  const guest = scope.manage(context.callFunction(factory, context.undefined, host, markText).unwrap());
+  callGuest('begin', [context.newString(mark), context.newString(randomUUID().replaceAll('-', ''))]);
   const evaluated = context.evalCode(program.code, SCRIPT_FILE, {
     type: program.form === 'body' ? 'global' : 'module',
   });
@@ -122,7 +115,7 @@ export function startScript(
       // Calls that were not awaited run to their end, as they would anywhere else.
       return inFlight > 0 ? undefined : (ending ?? { kind: 'stuck' });
     },
-    dispose: () => scope.dispose(),
+    dispose: realm.dispose,
   };
 }
 

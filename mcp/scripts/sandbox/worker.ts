@@ -12,6 +12,9 @@ interface Call {
 }
 
 let current: Call | undefined;
+/** The messages that have come while an engine is being made. */
+let backlog: ToWorker[] | undefined;
+let isNew = true;
 
 function post(message: FromWorker): void {
   parentPort?.postMessage(message);
@@ -29,40 +32,54 @@ function step(call: Call, message: Extract<ToWorker, { script: number }>): void 
   const id = message.script;
   if (message.type === 'start') {
     const onTooLarge = (): void => overflow(call, 'value');
-    scripts.set(id, startScript(message.program, { id, runtime, largestValue, post, onTooLarge }));
+    scripts.set(id, startScript(message.program, { id, realm: engine.takeRealm(), largestValue, post, onTooLarge }));
   } else {
     scripts.get(id)?.answer(message.call, message.json);
-    post({ type: 'taken', script: id, call: message.call });
+    if (message.wantsReceipt && scripts.has(id)) post({ type: 'taken', script: id, call: message.call });
   }
   while (runtime.hasPendingJob() && !engine.isOutOfMemory()) runtime.executePendingJobs().dispose();
   if (engine.isOutOfMemory()) overflow(call, 'memory');
   const ending = call.overflow ? undefined : scripts.get(id)?.ending();
   if (!ending) return;
-  post({ type: 'ended', script: id, ending });
+  post({ type: 'ended', script: id, ending, memoryBytes: memoryOf(call) });
   // The last one goes with the engine.
   if (scripts.size > 1) scripts.get(id)?.dispose();
   scripts.delete(id);
 }
 
-async function open({ memoryBytes, largestValue }: Extract<ToWorker, { type: 'open' }>): Promise<void> {
-  const call: Call = { engine: await createEngine(memoryBytes), largestValue, scripts: new Map() };
-  // A script cannot catch this, as it can an error about memory.
-  call.engine.runtime.setInterruptHandler(() => {
-    if (call.engine.isOutOfMemory()) overflow(call, 'memory');
-    return call.overflow !== undefined;
-  });
-  current = call;
-  post({ type: 'opened' });
+function memoryOf(call: Call | undefined): number {
+  return call?.engine.memory.buffer.byteLength ?? 0;
 }
 
-parentPort?.on('message', (message: ToWorker) => {
-  if (message.type === 'open') return void open(message);
-  const call = current;
-  if (message.type === 'close') {
-    current = undefined;
-    return post({ type: 'closed', memoryBytes: call?.engine.memoryBytes() ?? 0 });
-  }
-  if (!call || call.overflow) return;
+/** A script cannot catch this, as it can an error about memory. */
+function shouldStop(): boolean {
+  if (current?.engine.isOutOfMemory()) overflow(current, 'memory');
+  return current?.overflow !== undefined;
+}
+
+/** Nothing is left of the call before: its engine is either reset or replaced. */
+async function open({ memoryBytes, largestValue }: Extract<ToWorker, { type: 'open' }>): Promise<void> {
+  const used = current?.overflow ? undefined : current?.engine;
+  current = undefined;
+  const waiting: ToWorker[] = [];
+  backlog = waiting;
+  const isReset = used?.maxBytes === memoryBytes && used.reset();
+  const engine = isReset ? used : await createEngine(memoryBytes, shouldStop);
+  current = { engine, largestValue, scripts: new Map() };
+  backlog = undefined;
+  if (isNew) post({ type: 'opened' });
+  isNew = false;
+  for (const message of waiting) receive(message);
+}
+
+function receive(message: ToWorker): void {
+  if (backlog) backlog.push(message);
+  else if (message.type === 'open') void open(message);
+  else if (message.type === 'close') post({ type: 'closed', memoryBytes: memoryOf(current) });
+  else if (current && !current.overflow) tryStep(current, message);
+}
+
+function tryStep(call: Call, message: Extract<ToWorker, { script: number }>): void {
   try {
     step(call, message);
   } catch (error) {
@@ -71,4 +88,6 @@ parentPort?.on('message', (message: ToWorker) => {
     else if (error instanceof RangeError) overflow(call, 'stack');
     else throw error;
   }
-});
+}
+
+parentPort?.on('message', receive);

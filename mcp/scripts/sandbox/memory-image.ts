@@ -1,0 +1,47 @@
+// Emscripten lays a memory out as static data, then a stack that grows down, then a heap that grows up.
+const STATIC_BYTES = 128 * 1024;
+const PROBE_BYTES = 1024 ** 2;
+// QuickJS checks its stack only between frames.
+const STACK_MARGIN = Buffer.alloc(64 * 1024);
+
+export interface ImageOptions {
+  /** Where the stack ends and the heap begins, or a little before. */
+  heapStart: number;
+  stackBytes: number;
+  malloc(bytes: number): number;
+}
+
+/**
+ * Notes what a memory holds now, and gives a function that makes every byte the same again, or says that it cannot.
+ * Copying all of a memory would cost as much as a new engine, so only the parts that were used are written.
+ */
+export function takeImage(memory: WebAssembly.Memory, { heapStart, stackBytes, malloc }: ImageOptions): () => boolean {
+  const size = memory.buffer.byteLength;
+  const bytes = Buffer.from(memory.buffer);
+  const words = new Uint32Array(memory.buffer, 0, STATIC_BYTES / 4);
+  const statics = words.slice();
+  const stackLimit = heapStart - stackBytes - STACK_MARGIN.length;
+
+  // The heap's end is a word of the static data: of those that a large allocation changes, the highest address.
+  const before = Buffer.from(bytes.subarray(heapStart, heapStart + PROBE_BYTES));
+  malloc(PROBE_BYTES);
+  const changed = words.filter((word, index) => word !== statics[index] && word <= size);
+  const highest = Math.max(...changed);
+  const endIndex = words.findIndex((word, index) => word === highest && word !== statics[index]);
+  const heapEnd = statics[endIndex] ?? 0;
+  if (heapEnd <= heapStart || heapEnd > heapStart + PROBE_BYTES)
+    throw new Error("QuickJS's memory has an unknown layout.");
+  const heap = Buffer.from(before.subarray(0, heapEnd - heapStart));
+
+  function restore(): boolean {
+    if (memory.buffer.byteLength !== size) return false;
+    const isMarginClean = STACK_MARGIN.equals(bytes.subarray(stackLimit - STACK_MARGIN.length, stackLimit));
+    if (!isMarginClean) return false;
+    bytes.fill(0, stackLimit, words[endIndex]);
+    bytes.set(heap, heapStart);
+    words.set(statics);
+    return true;
+  }
+  restore();
+  return restore;
+}

@@ -1,0 +1,55 @@
+import { expect, test } from 'vitest';
+import { createEngine } from '../../../mcp/scripts/sandbox/engine.js';
+import { startScript } from '../../../mcp/scripts/sandbox/start-script.js';
+
+function run(engine, body) {
+  const program = { code: `(async () => { ${body} })`, form: 'body' as const, args: '{}' };
+  const script = startScript(program, {
+    id: 0,
+    realm: engine.takeRealm(),
+    largestValue: 1e6,
+    post() {},
+    onTooLarge() {},
+  });
+  while (engine.runtime.hasPendingJob()) engine.runtime.executePendingJobs().dispose();
+  return script.ending();
+}
+
+test('a reset engine is a new one to the byte, whatever ran in it', async () => {
+  const engine = await createEngine(64 * 1024 ** 2, () => false);
+  const fresh = Buffer.from(new Uint8Array(engine.memory.buffer));
+  const scripts = [
+    'globalThis.secret = 1; Object.prototype.secret = 2; JSON.stringify = null; return 1;',
+    'let big = "secret".repeat(50_000).split("c"); big = null; return 1;',
+    'new Uint8Array(6e6).fill(7); return 1;',
+    'const down = (n) => (n ? down(n - 1) + "secret" : ""); return down(500).length;',
+    'throw new Error("secret");',
+    'graphql("{ secret }"); await new Promise(() => {});',
+  ];
+  for (const body of scripts) {
+    run(engine, body);
+    expect(engine.reset(), body).toBe(true);
+    expect(fresh.equals(new Uint8Array(engine.memory.buffer)), body).toBe(true);
+  }
+  expect(run(engine, 'return typeof secret;')).toMatchObject({ json: '"undefined"' });
+});
+
+test('each call has its own random numbers', async () => {
+  const engine = await createEngine(64 * 1024 ** 2, () => false);
+  const numbers = [1, 2, 3].flatMap(() => {
+    engine.reset();
+    return JSON.parse((run(engine, 'return [Math.random(), Math.random()];') as any).json);
+  });
+  expect(new Set(numbers).size).toBe(6);
+  expect(numbers.every((number) => number >= 0 && number < 1)).toBe(true);
+});
+
+test('an engine that has grown, or has held two scripts, is not used again', async () => {
+  const grown = await createEngine(64 * 1024 ** 2, () => false);
+  run(grown, 'return new Uint8Array(2e7).length;');
+  expect(grown.reset()).toBe(false);
+  const shared = await createEngine(64 * 1024 ** 2, () => false);
+  run(shared, 'return 1;');
+  run(shared, 'return 2;');
+  expect(shared.reset()).toBe(false);
+});
