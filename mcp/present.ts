@@ -2,16 +2,24 @@ import type { Config } from '../config/schema.js';
 import type { Caller } from '../core/call-context.js';
 import { headerOf } from '../core/call-context.js';
 import { stringifyJson } from '../core/json.js';
+import { LARGE_JSON } from '../core/json-in-turns.js';
 import { sha256 } from '../core/sha256.js';
 import { countTokensUpTo } from '../core/tokens/count-tokens.js';
 import { Answer } from '../gateway/answer.js';
 import type { Fitted } from './budget/budget.js';
+import { isFarOver } from './budget/cost-of.js';
 import { filesIn, isCutIn, withoutBase64 } from './files.js';
 import type { OperationOutcome, ScriptResult, ToolContext, ToolOutput, ToolServices } from './tool.js';
 
 /** Counts a result's text, but no further than is needed to know that it must be cut. */
 export function measureResult(text: string, { tools }: Config): number {
   return countTokensUpTo(text, tools.maxResultTokens);
+}
+
+function measureAnswer(answer: Answer, usage: ToolContext['usage'], config: Config): number {
+  const isLarge = usage.upstreamBytes + usage.linkedBytes >= LARGE_JSON;
+  if (isLarge && isFarOver(answer.result, config.tools.maxResultTokens)) return Number.POSITIVE_INFINITY;
+  return measureResult(answer.text, config);
 }
 
 /** A result as a tool's text, within the token budget. Files are attached, and the sources' `extensions` go in `_meta`. */
@@ -36,8 +44,9 @@ async function presentBody(
     return { text: result.text, isError: !result.ok };
   }
   const { format, outputSchema, maxResultTokens } = config.tools;
-  if (result instanceof Answer && result.ok && format === 'json' && !outputSchema && !result.mayHaveFiles) {
-    const tokens = result.tokens ?? measureResult(result.text, config);
+  const isPlain = result instanceof Answer && result.ok && format === 'json' && !outputSchema && !result.mayHaveFiles;
+  if (isPlain) {
+    const tokens = result.tokens ?? measureAnswer(result, usage, config);
     if (tokens <= maxResultTokens) return { text: result.text, tokens, isError: false };
   }
   // A script has had its chance to count, and a write is not to be repeated for it.
@@ -52,7 +61,7 @@ async function presentBody(
   let fitted: Fitted;
   // Each round drops another file, or is the last.
   for (;;) {
-    fitted = await budget.fit(withoutBase64(whole, dropped), owner, hint);
+    fitted = await budget.fit(withoutBase64(whole, dropped), owner, { hint, isOver: isPlain });
     const shown = fitted.value;
     const cut = files.filter((file) => isCutIn(shown, file));
     if (cut.length === 0) break;

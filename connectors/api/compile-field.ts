@@ -3,6 +3,7 @@ import { temporaryAccount } from '../../core/memory.js';
 import { explainWrite } from '../../core/write-outcome.js';
 import { toResultError, writeOutcomeOf } from '../guard/upstream-error.js';
 import type { UpstreamResponse } from '../http/exchange.js';
+import { parseAhead } from '../http/parse-ahead.js';
 import { quoteWithoutKeys } from '../withhold.js';
 import { type FieldGroup, subselections } from './collect-fields.js';
 import { compileReader, type ReaderSetting, type Reading } from './compile-reader.js';
@@ -47,7 +48,7 @@ export function compileField({ root, key, nodes }: SelectedRoot, api: Api): RunF
       request.quote = (body) => quoteWithoutKeys(body, reader.findQuotedKeys(context.withheld?.bySource.get(source)));
       request.observe = (last) => reader.readRefusal(last, reading);
       response = await upstream.send(request, transient);
-      return reader.read(response, transient, reading);
+      return reader.read(await parseAhead(response, transient, `The answer of ${source}`), reading);
     } catch (error) {
       const failure = toResultError(error, [key]);
       errors.add(root === 'Mutation' ? explainWrite(failure, response ? 'happened' : writeOutcomeOf(error)) : failure);

@@ -1,11 +1,12 @@
 import type { SelectionNode } from 'graphql';
 import type { CallContext } from '../../core/call-context.js';
 import { isJsonObject, type JsonObject, stringifyJson } from '../../core/json.js';
-import { parseJsonWithin, weightOf } from '../../core/json-weight.js';
+import { weightOf } from '../../core/json-weight.js';
 import { Meter } from '../../core/memory.js';
 import type { BackendResponse, ErrorList, ResultError } from '../../core/result.js';
 import { explainWrite, markWrite, WRITE_SENTENCES, type WriteOutcome } from '../../core/write-outcome.js';
 import type { UpstreamResponse } from '../http/exchange.js';
+import type { Parseable } from '../http/parse-ahead.js';
 import type { Upstream } from '../http/upstream.js';
 import { BODY_WITHHELD, type Keys, namesKey, quoteWithoutKeys, tryParse, withoutKeys } from '../withhold.js';
 import { compileSelection, type Selecting, selectAt, withoutWithheld } from './compile-selection.js';
@@ -47,8 +48,8 @@ export interface Reading {
 
 export interface Reader {
   findQuotedKeys: FindKeys;
-  /** Gives the field's value. `transient` is charged the parsed answer, and the call the part of it that is kept. */
-  read(response: UpstreamResponse, transient: CallContext, reading: Reading): unknown;
+  /** Gives the field's value. The call is charged the part of the answer that is kept. */
+  read(parseable: Parseable, reading: Reading): unknown;
   /** For an answer that is no success. */
   readRefusal(response: UpstreamResponse, reading: Reading): void;
 }
@@ -159,12 +160,10 @@ export function compileReader(field: ReadField, { source, upstream, types, findA
     return clean === text ? body : (tryParse(clean) ?? clean);
   }
 
-  function read(response: UpstreamResponse, transient: CallContext, reading: Reading): unknown {
+  function read({ response, parse }: Parseable, reading: Reading): unknown {
     const { context, errors, responses } = reading;
     const withheld = findOwnKeys(withheldOf(context));
-    const decoded = decodeAnswer(answer, response, (text) =>
-      parseJsonWithin(text, transient, `The answer of ${source}`),
-    );
+    const decoded = decodeAnswer(answer, response, parse);
     if (!decoded || mayShowWithheld(decoded, withheld)) {
       errors.add(notJson(response, context));
       const headers = headersOf(response, context);

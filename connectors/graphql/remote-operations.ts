@@ -8,6 +8,7 @@ import { printCompact } from '../../core/print-compact.js';
 import type { GraphQLResult } from '../../core/result.js';
 import { toResultError, UpstreamError, writeOutcomeOf } from '../guard/upstream-error.js';
 import type { UpstreamResponse } from '../http/exchange.js';
+import { type Parseable, parseAhead } from '../http/parse-ahead.js';
 import { retryAfterMs } from '../http/retry.js';
 import type { SourceLoader } from '../source.js';
 import { BODY_WITHHELD, type Keys, quoteWithoutKeys, tryParse } from '../withhold.js';
@@ -80,11 +81,12 @@ export async function postGraphQL(
   const withheld = (): Keys => fieldNamesOf(context.withheld?.bySource.get(name));
   const redact = (text: string): string => upstream.redact(text, context);
   const transient = { ...context, memory: temporaryAccount(context.memory) };
+  const subject = `The answer of ${name}`;
   let refusal: { response: UpstreamResponse; answer: JsonObject } | undefined;
 
   function observe(response: UpstreamResponse): void {
     if (!post.readsRefusals || response.status < 400 || response.status >= 500) return;
-    const answer = parseAnswer(response, name, context);
+    const answer = parseAnswer({ response, parse: (text) => parseJsonWithin(text, context, subject) }, name);
     if (answer && hasGraphQLErrors(answer)) refusal = { response, answer };
   }
 
@@ -99,7 +101,7 @@ export async function postGraphQL(
   try {
     const request = { method: 'POST', url, headers, body, safe, anonymous, quote, observe, wasExecuted };
     const response = await upstream.send(request, transient);
-    const answer = parseAnswer(response, name, context);
+    const answer = parseAnswer(await parseAhead(response, context, subject), name);
     const result = resultIn(answer);
     if (result.errors) return { ...result, wasRejected: isRejection(answer as JsonObject) };
     if (result.data) return result;
@@ -130,9 +132,9 @@ function asRefused(result: GraphQLResult, response: UpstreamResponse, failure: U
   return { ...result, data, errors: [...errors, ...own], wasRejected: failure.write === 'did not happen' };
 }
 
-function parseAnswer(response: UpstreamResponse, source: string, context: CallContext): JsonObject | undefined {
+function parseAnswer({ response, parse }: Parseable, source: string): JsonObject | undefined {
   try {
-    const answer = parseJsonWithin(response.text(), context, `The answer of ${source}`);
+    const answer = parse(response.text());
     return isJsonObject(answer) ? answer : undefined;
   } catch (error) {
     if (!(error instanceof LimitError)) return undefined;

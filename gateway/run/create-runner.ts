@@ -1,8 +1,10 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type DocumentNode, type GraphQLNamedType, type GraphQLSchema, isAbstractType, isEnumType } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { RunOperation } from '../../connectors/source.js';
 import type { CallContext } from '../../core/call-context.js';
 import type { JsonObject } from '../../core/json.js';
+import { LARGE_JSON } from '../../core/json-in-turns.js';
 import { LimitError } from '../../core/limit-error.js';
 import { messageOf } from '../../core/problem.js';
 import type { GraphQLResult } from '../../core/result.js';
@@ -85,7 +87,13 @@ export function createRunner(options: RunnerOptions): Runner {
         const sent = underOwnNames(variables, sentNames);
         const all =
           sentNames.size === canonical.variableNames.size ? sent : underOwnNames(variables, canonical.variableNames);
-        return complete(await route.run(sent, context), all, context);
+        const fetched = await route.run(sent, context);
+        if (context.usage.upstreamBytes < LARGE_JSON) return complete(fetched, all, context);
+        // The walk of a large result gets a turn of the event loop to itself.
+        await nextTurn();
+        const result = complete(fetched, all, context);
+        await nextTurn();
+        return result;
       },
     };
   }

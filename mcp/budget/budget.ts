@@ -6,6 +6,7 @@ import type { GraphQLResult } from '../../core/result.js';
 import { countTokens, countTokensUpTo } from '../../core/tokens/count-tokens.js';
 import type { Store } from '../../gateway/cache/store.js';
 import { asToon } from './as-toon.js';
+import { isFarOver } from './cost-of.js';
 import { type Cut, cutValue, NOTE_TOKENS } from './cut-value.js';
 import { createRemainders, type Remainder } from './remainders.js';
 import { lengthOf, type Sequence, sliceOf } from './sequence.js';
@@ -26,9 +27,16 @@ export interface Fitted {
   value: Record<string, unknown>;
 }
 
+export interface FitOptions {
+  /** It is added to a result that is cut. */
+  hint?: string;
+  /** The result is known not to fit, so it need not be written out and counted whole. */
+  isOver?: boolean;
+}
+
 export interface Budget {
-  /** `owner` stands for the caller. `hint` is added to a result that is cut. */
-  fit(result: Pick<GraphQLResult, 'errors'> & JsonObject, owner: string, hint?: string): Promise<Fitted>;
+  /** `owner` stands for the caller. */
+  fit(result: Pick<GraphQLResult, 'errors'> & JsonObject, owner: string, options?: FitOptions): Promise<Fitted>;
   more(cursor: string, owner: string, memory?: MemoryAccount): Promise<Fitted>;
 }
 
@@ -51,11 +59,12 @@ const UNKNOWN_CURSOR = {
 
 export function createBudget({ store, maxTokens, cursorTtl, format }: BudgetOptions): Budget {
   const remainders = createRemainders(store, cursorTtl, Math.max(16_384, maxTokens * 8));
+  const reach = format === 'toon' ? maxTokens * TOON_REACH : maxTokens;
 
   /** `tokens` is more than `maxTokens`, though not exact, when the value does not fit. */
   function spell(value: JsonObject, isError: boolean, known?: { text: string; tokens: number }): Fitted {
     const text = known?.text ?? stringifyJson(value);
-    const tokens = known?.tokens ?? countTokensUpTo(text, format === 'toon' ? maxTokens * TOON_REACH : maxTokens);
+    const tokens = known?.tokens ?? countTokensUpTo(text, reach);
     const toon = format === 'toon' && tokens <= maxTokens * TOON_REACH ? asToon(text) : undefined;
     const toonTokens = toon === undefined ? tokens : countTokens(toon);
     return toon && toonTokens < tokens
@@ -132,12 +141,12 @@ export function createBudget({ store, maxTokens, cursorTtl, format }: BudgetOpti
   }
 
   return {
-    async fit(result, owner, hint) {
+    async fit(result, owner, { hint, isOver } = {}) {
       const errors = result.errors && foldErrors(result.errors);
       const isError = errors !== undefined && errors.length > 0;
       const folded = errors === result.errors ? result : { ...result, errors };
-      const whole = spell(folded, isError);
-      if (whole.tokens <= maxTokens) return whole;
+      const whole = isOver || isFarOver(folded, reach) ? undefined : spell(folded, isError);
+      if (whole && whole.tokens <= maxTokens) return whole;
       const present = Object.fromEntries(Object.entries(folded).filter(([, value]) => value !== undefined));
       return settle((room) => draftFirst(present, owner, room, hint), randomUUID(), isError);
     },

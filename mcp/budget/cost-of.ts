@@ -1,5 +1,6 @@
 import { isJsonObject, stringifyJson } from '../../core/json.js';
 import { countTokensUpTo } from '../../core/tokens/count-tokens.js';
+import { LONGEST_TOKEN } from '../../core/tokens/vocabulary.js';
 
 /** Real text has about 4. Anything sparser than this is only cut sooner than it need be. */
 export const MOST_CHARACTERS_PER_TOKEN = 16;
@@ -8,6 +9,11 @@ export const MOST_CHARACTERS_PER_TOKEN = 16;
 export function costOf(value: unknown, limit: number): number {
   if (charactersLeft(value, limit * MOST_CHARACTERS_PER_TOKEN) < 0) return Number.POSITIVE_INFINITY;
   return countTokensUpTo(stringifyJson(value) ?? 'null', limit);
+}
+
+/** Whether a value has more tokens than this, whatever its text is. It is not written out to find that. */
+export function isFarOver(value: unknown, tokens: number): boolean {
+  return charactersLeft(value, tokens * LONGEST_TOKEN) < 0;
 }
 
 function charactersLeft(value: unknown, allowed: number): number {

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { isJsonObject, parseJson, stringifyJson } from '../../core/json.js';
 import { measureJsonText } from '../../core/json-weight.js';
 import type { MemoryAccount } from '../../core/memory.js';
@@ -6,6 +7,7 @@ import type { Store } from '../../gateway/cache/store.js';
 import { characterBoundary, joined, lengthOf, type Sequence, sliceOf } from './sequence.js';
 
 const COPIES_OF_A_SEGMENT = 2;
+const CHARACTERS_PER_TURN = 512 * 1024;
 
 /** What a cursor stands for: a place in a sequence that is stored in segments, so that a part reads only two of them. */
 export interface Position {
@@ -50,10 +52,17 @@ export function createRemainders(store: Store, ttl: number, segmentSize: number)
   return {
     async keep(cursor, owner, whole, shown) {
       const id = idOf(cursor, owner);
-      const kept = await Promise.all([
-        ...segmentsOf(sliceOf(whole, shown), segmentSize).map((text, index) => store.set(`${id}:${index}`, text, ttl)),
-        mark(cursor, owner, { id, segment: 0, skip: 0, offset: shown, total: lengthOf(whole) }),
-      ]);
+      const storing: Promise<boolean>[] = [];
+      let unyielded = 0;
+      for (const text of segmentsOf(sliceOf(whole, shown), segmentSize)) {
+        storing.push(store.set(`${id}:${storing.length}`, text, ttl));
+        unyielded += text.length;
+        if (unyielded < CHARACTERS_PER_TURN) continue;
+        unyielded = 0;
+        await nextTurn();
+      }
+      storing.push(mark(cursor, owner, { id, segment: 0, skip: 0, offset: shown, total: lengthOf(whole) }));
+      const kept = await Promise.all(storing);
       return kept.every(Boolean);
     },
 
@@ -85,23 +94,25 @@ export function createRemainders(store: Store, ttl: number, segmentSize: number)
 }
 
 /** The JSON of consecutive slices, each of about `size` characters or one larger member. */
-function segmentsOf(sequence: Sequence, size: number): string[] {
-  const segments: string[] = [];
+function* segmentsOf(sequence: Sequence, size: number): Generator<string> {
   if (typeof sequence === 'string') {
     for (let start = 0; start < sequence.length; ) {
       const end = characterBoundary(sequence, start + size);
-      segments.push(JSON.stringify(sequence.slice(start, end)));
+      yield JSON.stringify(sequence.slice(start, end));
       start = end;
     }
-    return segments;
+    return;
   }
-  const members = isJsonObject(sequence)
-    ? Object.entries(sequence).map(([key, value]) => `${JSON.stringify(key)}:${stringifyJson(value ?? null)}`)
-    : sequence.map((item) => stringifyJson(item ?? null));
-  for (let start = 0, end = 0; start < members.length; start = end) {
-    for (let length = 0; length < size && end < members.length; end++) length += (members[end] as string).length + 1;
-    const text = members.slice(start, end).join(',');
-    segments.push(isJsonObject(sequence) ? `{${text}}` : `[${text}]`);
+  const keys = isJsonObject(sequence) ? Object.keys(sequence) : undefined;
+  const values = isJsonObject(sequence) ? Object.values(sequence) : sequence;
+  for (let next = 0; next < values.length; ) {
+    const members: string[] = [];
+    for (let length = 0; length < size && next < values.length; next++) {
+      const key = keys ? `${JSON.stringify(keys[next])}:` : '';
+      const member = key + stringifyJson(values[next] ?? null);
+      members.push(member);
+      length += member.length + 1;
+    }
+    yield keys ? `{${members.join(',')}}` : `[${members.join(',')}]`;
   }
-  return segments;
 }
