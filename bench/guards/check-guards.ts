@@ -3,6 +3,7 @@ import { createWeft, type WeftConfig } from '../../index.js';
 import { startBackends } from './backends.js';
 import { type Generated, generateOperation } from './generate.js';
 import { createReference, type Reference } from './reference.js';
+import { siblingsOf } from './siblings.js';
 import type { World } from './world.js';
 
 export const PATHS = ['direct', 'planned', 'sliced'] as const;
@@ -42,11 +43,13 @@ export async function checkGuards(path: Path, { from, count }: { from: number; c
   const violations: Violation[] = [];
   try {
     for (let seed = from; seed < from + count; seed++) {
-      const operation = generateOperation(seed, options);
-      const first = await ask(operation, 'FIRST-SECRET');
-      const second = await ask(operation, 'other secret');
-      const problem = findLeak(first, second) ?? findDifference(first, operation, reference);
-      if (problem) violations.push({ seed, ...operation, problem });
+      const original = generateOperation(seed, options);
+      for (const operation of [original, ...siblingsOf(original, reference.schema)]) {
+        const first = await ask(operation, 'FIRST-SECRET');
+        const second = await ask(operation, 'other secret');
+        const problem = findLeak(first, second) ?? findDifference(first, operation, reference);
+        if (problem) violations.push({ seed, ...operation, problem });
+      }
     }
   } finally {
     await weft.close();

@@ -16,15 +16,35 @@ const DEEPEST = 4;
 const ALIASES = [
   ...['id', 'name', 'role', 'mass', 'buyerId', 'makerId', 'sku', 'salary', 'number', 'friend', 'buyer', 'a', 'b'],
   ...['_link0_', '_link0_0', '_link1_0', '_linked', '_matched', '_entities', '_w0', '_w1', '_w2', 'id__alias_0'],
-  ...['__proto__', '__typename', '__errors1', 'constructor', 'toString', 'hasOwnProperty', 'length', 'then'],
+  ...[
+    '__proto__',
+    '__typename',
+    '__errors1',
+    '__leaves0',
+    'constructor',
+    'toString',
+    'hasOwnProperty',
+    'length',
+    'then',
+  ],
 ];
-const VARIABLE_NAMES = ['representations', '_key0', '_literal0', 'v0', 'v1', '__proto__', 'constructor', 'x'];
-const ARGUMENT_VALUES: Record<string, string[]> = {
+const VARIABLE_NAMES = [
+  'representations',
+  '_key0',
+  '_literal0',
+  '_arg0_id',
+  'v0',
+  'v1',
+  '__proto__',
+  'constructor',
+  'x',
+];
+export const ARGUMENT_VALUES: Record<string, string[]> = {
   id: ['u1', 'u2', 'u3', 'nobody'],
   sku: ['s1', 's2', 'none'],
   unit: ['g', 'kg'],
   text: ['admin', 'u2'],
-  to: ['Ann'],
+  to: ['Ann', 'Bo'],
 };
 
 export interface Generated {
@@ -135,7 +155,7 @@ function generateAny(random: () => number, { schema, guarded, rootGroups }: Gene
 }
 
 /** A 32-bit linear congruential generator, of which only the high bits are used. */
-function seededRandom(seed: number): () => number {
+export function seededRandom(seed: number): () => number {
   let state = Math.imul(seed + 1, 0x9e3779b1);
   return () => {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;

@@ -16,10 +16,10 @@ const SHAPES = {
 
 function documentOf(type: keyof typeof SHAPES): object {
   const item = { $ref: `#/components/schemas/${type}` };
-  const get = (operationId: string, parameter: object, schema: object): object => ({
+  const get = (operationId: string, parameters: object[], schema: object): object => ({
     get: {
       operationId,
-      parameters: [parameter],
+      parameters,
       responses: { 200: { description: 'ok', content: { 'application/json': { schema } } } },
     },
   });
@@ -30,10 +30,10 @@ function documentOf(type: keyof typeof SHAPES): object {
     paths: {
       [path]: get(
         `list${type}s`,
-        { name: 'offset', in: 'query', schema: { type: 'integer' } },
+        ['offset', 'size'].map((name) => ({ name, in: 'query', schema: { type: 'integer' } })),
         { type: 'array', items: item },
       ),
-      [`${path}/{id}`]: get(`get${type}`, { name: 'id', in: 'path', required: true, schema: text }, item),
+      [`${path}/{id}`]: get(`get${type}`, [{ name: 'id', in: 'path', required: true, schema: text }], item),
     },
     components: { schemas: { [type]: { type: 'object', properties: SHAPES[type] } } },
   };

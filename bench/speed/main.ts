@@ -1,11 +1,14 @@
 // npm run bench [-- <calls in a round>] [<word>...]: the words choose the cases whose title and name hold them all.
 import { table } from '../../cli/table.js';
 import { AD_HOC } from '../adhoc/sections.js';
+import { PROCEDURES } from '../paths/procedures.js';
+import { SCRIPTS } from '../paths/scripts.js';
+import { STALLS } from '../paths/stalls.js';
 import { MACHINE } from '../support/child.js';
 import { IN_FLIGHT } from '../support/load.js';
 import { CURATED } from './curated.js';
 
-const SECTIONS = [...CURATED, ...AD_HOC];
+const SECTIONS = [...CURATED, ...AD_HOC, STALLS, ...SCRIPTS, PROCEDURES];
 
 const [first = '', ...rest] = process.argv.slice(2);
 const calls = /^\d+$/.test(first) ? Number(first) : undefined;

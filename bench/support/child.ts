@@ -18,13 +18,15 @@ export interface Gauges {
   peakRss: number;
   /** After a garbage collection. */
   heap: number;
+  /** Milliseconds for which the event loop was held, since the reading that asked to `watchTurns`. */
+  longestTurn: number;
 }
 
 export interface Child {
   process: ChildProcess;
   /** The first group of the first match in what it prints from now on. */
   waitFor(pattern: RegExp): Promise<string>;
-  gauges(options?: { collect: boolean }): Promise<Gauges>;
+  gauges(options?: { collect: boolean; watchTurns?: boolean }): Promise<Gauges>;
   stop(signal?: NodeJS.Signals): Promise<void>;
 }
 

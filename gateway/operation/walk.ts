@@ -7,10 +7,11 @@ export interface Walker {
   leave?(node: ASTNode): void;
 }
 
-/** Reads each node in the order of `visit`, which costs several times as much on a small operation: it can also edit. */
+/** Reads each node but descriptions, in the order of `visit`, which costs several times as much on a small operation: it can also edit. */
 export function walk(node: ASTNode, walker: Walker): void {
   if (walker.enter(node) !== false) {
     for (const key of QueryDocumentKeys[node.kind]) {
+      if (key === 'description') continue;
       const child = node[key as keyof ASTNode] as unknown as ASTNode | ASTNode[] | undefined;
       if (Array.isArray(child)) for (const item of child) walk(item, walker);
       else if (child) walk(child, walker);
