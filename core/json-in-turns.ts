@@ -1,35 +1,34 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type JsonObject, parseJson } from './json.js';
-import { closingQuote, type JsonBounds, measureJsonText, parseJsonWithin, tooDeep } from './json-weight.js';
+import { type JsonBounds, measureJsonText, parseJsonWithin, tooDeep } from './json-weight.js';
 import { temporaryAccount } from './memory.js';
 import { createSemaphore } from './semaphore.js';
 
 /** From this many bytes on, work on one answer would keep other calls waiting, so it is done in several turns. */
 export const LARGE_JSON = 2 * 1024 ** 2;
 
-const SLICE_CHARACTERS = 256 * 1024;
+const SLICE_BYTES = 256 * 1024;
 // Each level reads the start of a large member once more.
 const DEEPEST_SPLIT = 12;
-const SPACE = /[ \t\n\r]*/y;
-const [QUOTE, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('",[]{}');
+const SPACES = new Set(Buffer.from(' \t\n\r'));
+const [QUOTE, BACKSLASH, COLON, COMMA, OPEN_LIST, CLOSE_LIST, OPEN_OBJECT, CLOSE_OBJECT] = Buffer.from('"\\:,[]{}');
 
 // Side by side, several texts would each get a part of the memory, and none of them enough.
 const oneAtATime = createSemaphore(1);
 
 type Container = unknown[] | JsonObject;
 
-/** `parseJsonWithin` for a large text, which lets other calls run between slices of it. */
+/** `parseJsonWithin` for a large text in UTF-8, which lets other calls run between slices of it. */
 export async function parseJsonInTurns(
-  readText: () => string,
+  text: Buffer,
   bounds: JsonBounds,
   what: string,
-  sliceLength: number = SLICE_CHARACTERS,
+  sliceLength: number = SLICE_BYTES,
 ): Promise<unknown> {
   await oneAtATime.acquire();
   const memory = temporaryAccount(bounds.memory);
   try {
-    await nextTurn();
-    return await parseSlices(readText(), { memory, maxNesting: bounds.maxNesting, what, sliceLength });
+    return await parseSlices(text, { memory, maxNesting: bounds.maxNesting, what, sliceLength });
   } catch (error) {
     memory.close();
     throw error;
@@ -39,11 +38,11 @@ export async function parseJsonInTurns(
 }
 
 async function parseSlices(
-  text: string,
+  text: Buffer,
   options: JsonBounds & { what: string; sliceLength: number },
 ): Promise<unknown> {
   const { memory, maxNesting, what, sliceLength } = options;
-  const isContainerAt = (index: number): boolean => text[index] === '[' || text[index] === '{';
+  const isContainerAt = (index: number): boolean => text[index] === OPEN_LIST || text[index] === OPEN_OBJECT;
 
   /** Reads the members between two boundaries of a container, and gives their number. */
   function addMembers(container: Container, members: string, depth: number): number {
@@ -65,8 +64,8 @@ async function parseSlices(
     if (!Array.isArray(container)) {
       const keyEnd = closingQuote(text, at) + 1;
       const colon = skipSpace(text, keyEnd);
-      if (text[at] !== '"' || text[colon] !== ':') return undefined;
-      key = JSON.parse(text.slice(at, keyEnd));
+      if (text[at] !== QUOTE || text[colon] !== COLON) return undefined;
+      key = JSON.parse(text.toString('utf8', at, keyEnd));
       at = skipSpace(text, colon + 1);
     }
     if (!isContainerAt(at) || depth >= DEEPEST_SPLIT) return undefined;
@@ -78,25 +77,25 @@ async function parseSlices(
 
   async function readContainer(start: number, depth: number): Promise<{ value: Container; end: number }> {
     if (depth >= maxNesting) throw tooDeep(what, maxNesting);
-    const isList = text[start] === '[';
-    const closing = isList ? ']' : '}';
+    const isList = text[start] === OPEN_LIST;
+    const closing = isList ? CLOSE_LIST : CLOSE_OBJECT;
     const value: Container = isList ? [] : {};
     for (let at = start + 1; ; ) {
       await nextTurn();
       const near = lastBoundary(text, at, at + sliceLength);
       const afterLarge = near === undefined ? await addLargeMember(value, at, depth) : undefined;
       const stop = near ?? afterLarge ?? firstBoundary(text, at);
-      const count = afterLarge === undefined ? addMembers(value, text.slice(at, stop), depth) : 1;
+      const count = afterLarge === undefined ? addMembers(value, text.toString('utf8', at, stop), depth) : 1;
       const isClosed = text[stop] === closing;
       const isEmpty = isClosed && at === start + 1;
-      if ((count === 0 && !isEmpty) || (!isClosed && text[stop] !== ',')) throw notJson(stop);
+      if ((count === 0 && !isEmpty) || (!isClosed && text[stop] !== COMMA)) throw notJson(stop);
       if (isClosed) return { value, end: stop + 1 };
       at = stop + 1;
     }
   }
 
   const start = skipSpace(text, 0);
-  if (!isContainerAt(start)) return parseJsonWithin(text, options, what);
+  if (!isContainerAt(start)) return parseJsonWithin(text.toString(), options, what);
   const { value, end } = await readContainer(start, 0);
   if (skipSpace(text, end) < text.length) throw notJson(end);
   return value;
@@ -112,16 +111,23 @@ function notJson(position: number): SyntaxError {
   return new SyntaxError(`The text is not JSON at position ${position}.`);
 }
 
-function skipSpace(text: string, start: number): number {
-  SPACE.lastIndex = start;
-  return SPACE.test(text) ? SPACE.lastIndex : start;
+function skipSpace(text: Buffer, start: number): number {
+  let index = start;
+  while (SPACES.has(text[index] ?? 0)) index++;
+  return index;
+}
+
+function closingQuote(text: Buffer, opening: number): number {
+  let index = opening + 1;
+  while (index < text.length && text[index] !== QUOTE) index += text[index] === BACKSLASH ? 2 : 1;
+  return index;
 }
 
 /** The comma or the closing bracket that ends the member at `start`. `limit`, if none comes before that. */
-function firstBoundary(text: string, start: number, limit: number = text.length): number {
+function firstBoundary(text: Buffer, start: number, limit: number = text.length): number {
   let depth = 0;
   for (let index = start; index < limit; index++) {
-    const code = text.charCodeAt(index);
+    const code = text[index];
     if (code === QUOTE) index = closingQuote(text, index);
     else if (code === OPEN_LIST || code === OPEN_OBJECT) depth++;
     else if (code === CLOSE_LIST || code === CLOSE_OBJECT) depth--;
@@ -131,12 +137,12 @@ function firstBoundary(text: string, start: number, limit: number = text.length)
 }
 
 /** The end of the last member that is whole before `wanted`, if there is one. */
-function lastBoundary(text: string, start: number, wanted: number): number | undefined {
+function lastBoundary(text: Buffer, start: number, wanted: number): number | undefined {
   const limit = Math.min(wanted, text.length);
   let last: number | undefined;
   for (let next = firstBoundary(text, start, limit); next < limit; next = firstBoundary(text, next + 1, limit)) {
     last = next;
-    if (text.charCodeAt(next) !== COMMA) break;
+    if (text[next] !== COMMA) break;
   }
   return last;
 }

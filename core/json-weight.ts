@@ -78,7 +78,7 @@ function isDigit(code: number): boolean {
   return code >= ZERO && code <= NINE;
 }
 
-export function closingQuote(text: string, opening: number): number {
+function closingQuote(text: string, opening: number): number {
   for (let index = text.indexOf('"', opening + 1); index !== -1; index = text.indexOf('"', index + 1)) {
     let backslashes = 0;
     while (text.charCodeAt(index - 1 - backslashes) === BACKSLASH) backslashes++;

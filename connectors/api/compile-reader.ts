@@ -160,10 +160,11 @@ export function compileReader(field: ReadField, { source, upstream, types, findA
     return clean === text ? body : (tryParse(clean) ?? clean);
   }
 
-  function read({ response, parse }: Parseable, reading: Reading): unknown {
+  function read(parseable: Parseable, reading: Reading): unknown {
+    const { response } = parseable;
     const { context, errors, responses } = reading;
     const withheld = findOwnKeys(withheldOf(context));
-    const decoded = decodeAnswer(answer, response, parse);
+    const decoded = decodeAnswer(answer, parseable);
     if (!decoded || mayShowWithheld(decoded, withheld)) {
       errors.add(notJson(response, context));
       const headers = headersOf(response, context);

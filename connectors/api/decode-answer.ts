@@ -2,6 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { isJsonObject } from '../../core/json.js';
 import { LimitError } from '../../core/limit-error.js';
 import type { UpstreamResponse } from '../http/exchange.js';
+import type { Parseable } from '../http/parse-ahead.js';
 import { isStreamType } from '../http/streams.js';
 import { essenceOf, isJsonType, isTextType } from './media-type.js';
 import type { AnswerSpec } from './model.js';
@@ -20,14 +21,15 @@ export interface Decoded {
 }
 
 /** An answer's body by its real content type, or undefined when it is not the JSON that it should be. */
-export function decodeAnswer(
-  spec: AnswerSpec,
-  response: UpstreamResponse,
-  parse: (text: string) => unknown,
-): Decoded | undefined {
+export function decodeAnswer(spec: AnswerSpec, { response, parse, parseWhole }: Parseable): Decoded | undefined {
   const { format, type } = spec;
   const { body, cut } = response;
-  const tryJson: TryJson = (text) => parseOrUndefined(text, parse);
+  const tryJson: TryJson = (text) =>
+    parseOrUndefined(
+      () => parse(text),
+      () => text,
+    );
+  const tryWhole = (): unknown => parseOrUndefined(parseWhole, response.text);
   if (body.length === 0 && !cut) {
     return plain((format === 'text' || format === 'binary') && response.status !== 204 ? '' : null);
   }
@@ -36,12 +38,12 @@ export function decodeAnswer(
   const mediaType = essenceOf(String(response.headers['content-type'] ?? ''));
   if (cut || isStreamType(mediaType)) return decodeStream(spec, response, tryJson);
   if (type !== 'JSON' && type !== 'String') {
-    const value = tryJson(response.text());
+    const value = tryWhole();
     if (value !== undefined) return plain(value);
     return unlabelledLines(spec, response.text(), tryJson) ?? otherForm(spec, response, mediaType);
   }
   if (isJsonType(mediaType) && format !== 'text') {
-    const value = tryJson(response.text());
+    const value = tryWhole();
     if (value !== undefined) return plain(value);
     return type === 'String' ? plain(response.text()) : unlabelledLines(spec, response.text(), tryJson);
   }
@@ -101,11 +103,11 @@ function otherForm(
   return { ...(isTextType(mediaType) ? plain(response.text()) : fileOf(response)), isMisfit: true };
 }
 
-function parseOrUndefined(text: string, parse: (text: string) => unknown): unknown {
+function parseOrUndefined(parse: () => unknown, text: () => string): unknown {
   try {
-    return parse(text);
+    return parse();
   } catch (error) {
     if (error instanceof LimitError) throw error;
-    return text.trim() === '' ? null : undefined;
+    return text().trim() === '' ? null : undefined;
   }
 }

@@ -1,14 +1,13 @@
 import { print } from 'graphql';
 import type { CallContext } from '../../core/call-context.js';
 import { isJsonObject, type JsonObject, stringifyJson } from '../../core/json.js';
-import { parseJsonWithin } from '../../core/json-weight.js';
 import { LimitError } from '../../core/limit-error.js';
 import { temporaryAccount } from '../../core/memory.js';
 import { printCompact } from '../../core/print-compact.js';
 import type { GraphQLResult } from '../../core/result.js';
 import { toResultError, UpstreamError, writeOutcomeOf } from '../guard/upstream-error.js';
 import type { UpstreamResponse } from '../http/exchange.js';
-import { type Parseable, parseAhead } from '../http/parse-ahead.js';
+import { type Parseable, parseAhead, parseLater } from '../http/parse-ahead.js';
 import { retryAfterMs } from '../http/retry.js';
 import type { SourceLoader } from '../source.js';
 import { BODY_WITHHELD, type Keys, quoteWithoutKeys, tryParse } from '../withhold.js';
@@ -86,7 +85,7 @@ export async function postGraphQL(
 
   function observe(response: UpstreamResponse): void {
     if (!post.readsRefusals || response.status < 400 || response.status >= 500) return;
-    const answer = parseAnswer({ response, parse: (text) => parseJsonWithin(text, context, subject) }, name);
+    const answer = parseAnswer(parseLater(response, context, subject), name);
     if (answer && hasGraphQLErrors(answer)) refusal = { response, answer };
   }
 
@@ -132,9 +131,9 @@ function asRefused(result: GraphQLResult, response: UpstreamResponse, failure: U
   return { ...result, data, errors: [...errors, ...own], wasRejected: failure.write === 'did not happen' };
 }
 
-function parseAnswer({ response, parse }: Parseable, source: string): JsonObject | undefined {
+function parseAnswer({ parseWhole }: Parseable, source: string): JsonObject | undefined {
   try {
-    const answer = parse(response.text());
+    const answer = parseWhole();
     return isJsonObject(answer) ? answer : undefined;
   } catch (error) {
     if (!(error instanceof LimitError)) return undefined;

@@ -1,9 +1,11 @@
 import type { Dispatcher } from 'undici';
+import { LARGE_JSON } from '../../core/json-in-turns.js';
 import { LimitError } from '../../core/limit-error.js';
 import type { MemoryAccount } from '../../core/memory.js';
 import { type Attempt, CallFailure, type Progress } from '../guard/attempt.js';
 import { decodeBody } from './decode-body.js';
 import { decompress } from './decompress.js';
+import { joinInTurns } from './join-chunks.js';
 import { isStreamType, type StreamBounds, startsWithRecord } from './streams.js';
 
 export interface WireRequest {
@@ -83,8 +85,13 @@ export function startExchange(
 
   function finish(): UpstreamResponse | Promise<UpstreamResponse> {
     clearTimeout(cutTimer);
+    if (received >= LARGE_JSON) return joinInTurns(chunks).then(decoded);
     const body = chunks.length === 1 ? (chunks[0] as Buffer) : Buffer.concat(chunks);
     chunks.length = 0;
+    return decoded(body);
+  }
+
+  function decoded(body: Buffer): UpstreamResponse | Promise<UpstreamResponse> {
     const encoding = headers['content-encoding'];
     if (!encoding || received === 0) return responseOf(body);
     return decompress(body, String(encoding), admit, { isCut: cut !== undefined }).then(

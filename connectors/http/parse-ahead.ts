@@ -2,30 +2,33 @@ import { LARGE_JSON, parseJsonInTurns } from '../../core/json-in-turns.js';
 import { type JsonBounds, parseJsonWithin } from '../../core/json-weight.js';
 import type { UpstreamResponse } from './exchange.js';
 
-/** An answer, and `parseJsonWithin` for its text or a part of it. */
+const PLAIN_JSON_TYPE = /^[^;]*[/+]json\s*(;\s*charset="?utf-?8"?\s*)?$/i;
+
+/** An answer, and `parseJsonWithin` for its text and for a part of it. */
 export interface Parseable {
   response: UpstreamResponse;
+  parseWhole(): unknown;
   parse(text: string): unknown;
 }
 
-/** Parses a large JSON answer while other calls go on, so that `parse` has only to hand it over, or to throw. */
-export async function parseAhead(response: UpstreamResponse, bounds: JsonBounds, what: string): Promise<Parseable> {
+export function parseLater(response: UpstreamResponse, bounds: JsonBounds, what: string): Parseable {
   const parse = (text: string): unknown => parseJsonWithin(text, bounds, what);
-  const isJson = (): boolean => /[/+]json\b(?!-)/i.test(String(response.headers['content-type']));
-  if (response.body.length < LARGE_JSON || response.cut || !isJson()) return { response, parse };
-  let whole: string | undefined;
-  function text(mostBytes?: number): string {
-    if (mostBytes !== undefined) return response.text(mostBytes);
-    whole ??= response.text();
-    return whole;
+  return { response, parse, parseWhole: () => parse(response.text()) };
+}
+
+/** Parses a large JSON answer while other calls go on, so that `parseWhole` has only to hand it over, or to throw. */
+export async function parseAhead(response: UpstreamResponse, bounds: JsonBounds, what: string): Promise<Parseable> {
+  const parseable = parseLater(response, bounds, what);
+  if (!isLargeJson(response)) return parseable;
+  const [outcome] = await Promise.allSettled([parseJsonInTurns(response.body, bounds, what)]);
+  function parseWhole(): unknown {
+    if (outcome.status === 'rejected') throw outcome.reason;
+    return outcome.value;
   }
-  const [outcome] = await Promise.allSettled([parseJsonInTurns(text, bounds, what)]);
-  return {
-    response: { ...response, text },
-    parse(asked) {
-      if (asked !== whole) return parse(asked);
-      if (outcome.status === 'rejected') throw outcome.reason;
-      return outcome.value;
-    },
-  };
+  return { ...parseable, parseWhole };
+}
+
+function isLargeJson({ body, cut, headers }: UpstreamResponse): boolean {
+  if (body.length < LARGE_JSON || cut) return false;
+  return PLAIN_JSON_TYPE.test(String(headers['content-type'])) && /^\s*[[{]/.test(body.toString('utf8', 0, 100));
 }

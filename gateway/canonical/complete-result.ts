@@ -1,7 +1,10 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { GraphQLSchema } from 'graphql';
 import type { CallContext } from '../../core/call-context.js';
 import type { JsonObject } from '../../core/json.js';
+import { LARGE_JSON } from '../../core/json-in-turns.js';
 import { LimitError } from '../../core/limit-error.js';
+import { temporaryAccount } from '../../core/memory.js';
 import { messageOf } from '../../core/problem.js';
 import { type BackendResponse, ErrorList, type GraphQLResult, type ResultError, resultOf } from '../../core/result.js';
 import { explainWrite } from '../../core/write-outcome.js';
@@ -13,7 +16,14 @@ import { ResultSize } from './result-size.js';
 import { fieldsIn } from './selection.js';
 
 /** Makes the caller's result from what the sources answered. `variables` have weft's names. */
-export type CompleteResult = (fetched: GraphQLResult, variables: JsonObject, context: CallContext) => GraphQLResult;
+export type CompleteResult = (
+  fetched: GraphQLResult,
+  variables: JsonObject,
+  context: CallContext,
+) => GraphQLResult | Promise<GraphQLResult>;
+
+/** It pauses between turns, and ends with nothing when a list fails after its parent has been built. */
+type Walk = Generator<void, GraphQLResult | undefined>;
 
 /**
  * Every result passes through here, however it was fetched. It gets the caller's keys and order, loses what weft
@@ -29,7 +39,12 @@ export function compileCompletion(
   const isMutation = operation.head.operation === 'mutation';
   const isBare = rootFields.has('__proto__');
 
-  return (fetched, variables, context) => {
+  function* walk(
+    fetched: GraphQLResult,
+    variables: JsonObject,
+    context: CallContext,
+    later?: Completing['later'],
+  ): Walk {
     const source = fetched.data ?? {};
     const secrets = { withheld: context.withheld, inaccessible: options.inaccessible };
     const reported = fetched.errors ? restoreErrors(fetched.errors, operation, secrets) : [];
@@ -40,6 +55,7 @@ export function compileCompletion(
       path: [],
       size: new ResultSize(context.maxResultBytes, context.memory),
       variables,
+      later,
       view() {
         view ??= viewFor(context);
         return view;
@@ -80,10 +96,18 @@ export function compileCompletion(
       let failure: ResultError | undefined;
       try {
         const value = complete(source, state);
+        for (let resume = later?.shift(); resume; resume = later?.shift()) {
+          if (state.size.isTurnOver) {
+            yield;
+            state.size.startTurn();
+          }
+          if (!resume()) return undefined;
+        }
         state.size.finish();
         data[key] = value === FAILED ? null : value;
       } catch (error) {
         if (!(error instanceof LimitError) && !rootFields.get(key)?.isLocal) throw error;
+        later?.splice(0);
         data[key] = null;
         failure = {
           message: messageOf(error),
@@ -116,6 +140,27 @@ export function compileCompletion(
 
     const responses = fetched.responses && restoreResponses(fetched.responses, operation).map(withinSize);
     return resultOf(data, oneErrorForEachOutage(errors.toArray()), { responses, extensions: fetched.extensions });
+  }
+
+  const atOnce: CompleteResult = (...args) => walk(...args).next().value as GraphQLResult;
+
+  const inTurns: CompleteResult = async (fetched, variables, context) => {
+    const memory = temporaryAccount(context.memory);
+    const steps = walk(fetched, variables, { ...context, memory }, []);
+    for (;;) {
+      await nextTurn();
+      const { done, value } = steps.next();
+      if (value) return value;
+      if (done) break;
+    }
+    memory.close();
+    return atOnce(fetched, variables, context);
+  };
+
+  return (fetched, variables, context) => {
+    const { upstreamBytes, linkedBytes } = context.usage;
+    const complete = upstreamBytes + linkedBytes < LARGE_JSON ? atOnce : inTurns;
+    return complete(fetched, variables, context);
   };
 }
 

@@ -34,6 +34,8 @@ export interface Completing {
   size: ResultSize;
   /** Under weft's names. */
   variables: JsonObject;
+  /** For a large result: the ends of lists that are left for a later turn. Each gives false if its list has failed. */
+  later?: (() => boolean)[];
   view(): GraphQLSchema;
   fail(message: string, code?: string): typeof FAILED;
   /** For a value that is missing where one is required. */
@@ -165,6 +167,10 @@ function compileList(completeItem: Complete, { coordinate }: Owner): Complete {
       return state.fail(`${coordinate} is declared as a list, but its source sent something else.`);
     const { path, size } = state;
     size.add(value.length + 2, ITEM_BYTES * value.length);
+    if (state.later) {
+      const started: unknown[] = [];
+      return fillList(started, { values: value, completeItem }, state) ? started : FAILED;
+    }
     let hasFailed = false;
     const items = value.map((item, index) => {
       path.push(index);
@@ -175,6 +181,27 @@ function compileList(completeItem: Complete, { coordinate }: Owner): Complete {
     });
     return hasFailed ? FAILED : items;
   };
+}
+
+/** Completes items until the turn is over, and leaves the rest for later. False when one of them fails the list. */
+function fillList(items: unknown[], list: { values: unknown[]; completeItem: Complete }, state: Completing): boolean {
+  const { path } = state;
+  let isWhole = true;
+  while (items.length < list.values.length && !state.size.isTurnOver) {
+    path.push(items.length);
+    const completed = list.completeItem(list.values[items.length], state);
+    path.pop();
+    items.push(completed);
+    isWhole &&= completed !== FAILED;
+  }
+  if (items.length < list.values.length) {
+    const place = [...path];
+    state.later?.push(() => {
+      state.path = place;
+      return fillList(items, list, state);
+    });
+  }
+  return isWhole;
 }
 
 function compileObject(type: GraphQLCompositeType, owner: Owner, options: CompletionOptions): Complete {

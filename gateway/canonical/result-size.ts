@@ -7,6 +7,7 @@ import { type MemoryAccount, Meter } from '../../core/memory.js';
 const MEMORY_PER_CHARACTER = 5;
 // When a list is cut, each item is first a text of its own.
 export const ITEM_BYTES = 40;
+const CHARACTERS_PER_TURN = 512 * 1024;
 const SCALAR_CHARACTERS = 5;
 const CONTROL_ESCAPE_CHARACTERS = 5;
 // After one root field was too large, the others still get this much: one of them may be the answer to a write.
@@ -19,6 +20,7 @@ export class ResultSize {
   readonly #most: number;
   readonly #meter: Meter;
   #left: number;
+  #inTurn = 0;
 
   constructor(most: number, memory: MemoryAccount) {
     this.#most = most;
@@ -28,6 +30,7 @@ export class ResultSize {
 
   /** `bytes` is the memory of the objects that are made for these characters. */
   add(characters: number, bytes = 0): void {
+    this.#inTurn += characters;
     this.#left -= characters;
     if (this.#left < 0) {
       this.#left = Math.min(RESERVE_CHARACTERS, this.#most);
@@ -36,6 +39,15 @@ export class ResultSize {
       );
     }
     this.#meter.add(characters * MEMORY_PER_CHARACTER + bytes);
+  }
+
+  /** Whether enough has been added since `startTurn` that other calls should run. */
+  get isTurnOver(): boolean {
+    return this.#inTurn > CHARACTERS_PER_TURN;
+  }
+
+  startTurn(): void {
+    this.#inTurn = 0;
   }
 
   /** A value that passes through as it is. */

@@ -1,10 +1,8 @@
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { type DocumentNode, type GraphQLNamedType, type GraphQLSchema, isAbstractType, isEnumType } from 'graphql';
 import { LRUCache } from 'lru-cache';
 import type { RunOperation } from '../../connectors/source.js';
 import type { CallContext } from '../../core/call-context.js';
 import type { JsonObject } from '../../core/json.js';
-import { LARGE_JSON } from '../../core/json-in-turns.js';
 import { LimitError } from '../../core/limit-error.js';
 import { messageOf } from '../../core/problem.js';
 import type { GraphQLResult } from '../../core/result.js';
@@ -87,13 +85,7 @@ export function createRunner(options: RunnerOptions): Runner {
         const sent = underOwnNames(variables, sentNames);
         const all =
           sentNames.size === canonical.variableNames.size ? sent : underOwnNames(variables, canonical.variableNames);
-        const fetched = await route.run(sent, context);
-        if (context.usage.upstreamBytes < LARGE_JSON) return complete(fetched, all, context);
-        // The walk of a large result gets a turn of the event loop to itself.
-        await nextTurn();
-        const result = complete(fetched, all, context);
-        await nextTurn();
-        return result;
+        return complete(await route.run(sent, context), all, context);
       },
     };
   }
@@ -120,12 +112,12 @@ export function createRunner(options: RunnerOptions): Runner {
       const document = toDocument(canonical, mayBeInaccessible);
       const complete = completionOf(canonical, true);
       const all = underOwnNames(variables, canonical.variableNames);
-      if (!document) return yield { errors: complete({}, all, context).errors };
+      if (!document) return yield { errors: (await complete({}, all, context)).errors };
       const sent = underOwnNames(variables, variablesOf(document, canonical));
       for await (const event of router
         .source(operation.footprint.soleSource ?? '')
         ?.subscribe?.(document, sent, context) ?? []) {
-        const completed = complete(event, all, context);
+        const completed = await complete(event, all, context);
         yield event.data ? completed : { errors: completed.errors };
       }
     },

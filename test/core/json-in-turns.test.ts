@@ -7,7 +7,7 @@ import { openMemoryAccount, UNMETERED } from '../../core/memory.js';
 const LEAVES = ['1', '-0.5', '9007199254740993', 'null', 'true', '""', '"a,]}\\\\"', '"\\"[{:"', '"é😀"'];
 const KEYS = ['"a"', '"b"', '"__proto__"', '"7"', '"\\",:"'];
 const bounds = { memory: UNMETERED, maxNesting: 100 };
-const inTurns = (text, slice, within = bounds) => parseJsonInTurns(() => text, within, 'It', slice);
+const inTurns = (text, slice, within = bounds) => parseJsonInTurns(Buffer.from(text), within, 'It', slice);
 
 test('a text in slices gives what it gives whole, and is refused when that is', async () => {
   const random = seededRandom(1);
@@ -25,7 +25,7 @@ test('a text in slices gives what it gives whole, and is refused when that is', 
     const valid = value(0);
     const at = below(valid.length);
     const damaged = valid.slice(0, at) + pick(['', ...',[]{}:"x']) + valid.slice(at + below(2));
-    const text = round % 2 === 0 ? valid : damaged;
+    const text = round % 2 === 0 ? valid : Buffer.from(damaged).toString();
     const whole = await outcome(Promise.resolve(text).then(parseJson));
     expect(await outcome(inTurns(text, 1 + below(30))), text).toBe(whole);
   }
