@@ -79,7 +79,8 @@ export async function runScript(script: Script, context: ToolContext, limits: Li
   const result = await hostFor(undefined).run(script, context);
   clearTimeout(timer);
   context.signal?.removeEventListener('abort', cancel);
-  ended.abort();
+  // Without a reason, it would make an exception and its stack trace.
+  ended.abort('ended');
   sandbox.close();
   if (inFlight.size > 0) {
     const pastDeadline = hasDeadline ? [sleep(timeLeft() + GRACE_MS, undefined, { ref: false })] : [];

@@ -1,5 +1,3 @@
-import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import release from '@jitl/quickjs-wasmfile-release-sync';
 import {
   newQuickJSWASMModuleFromVariant,
@@ -17,9 +15,6 @@ const STACK_BYTES = 1024 ** 2;
 // More than can lie in the heap before the first block that is asked for here.
 const EARLY_HEAP_BYTES = 16 * 1024;
 
-const wasmFile = createRequire(import.meta.url).resolve('@jitl/quickjs-wasmfile-release-sync/wasm');
-const wasmModule = new WebAssembly.Module(readFileSync(wasmFile));
-
 export interface Engine {
   runtime: QuickJSRuntime;
   maxBytes: number;
@@ -35,7 +30,11 @@ export interface Engine {
  * A new instance of QuickJS in a new memory. The bound is the memory's own maximum, since QuickJS's count of what it
  * allocates misses typed arrays. `shouldStop` is asked now and then while a script computes.
  */
-export async function createEngine(maxBytes: number, shouldStop: () => boolean): Promise<Engine> {
+export async function createEngine(
+  wasmModule: WebAssembly.Module,
+  maxBytes: number,
+  shouldStop: () => boolean,
+): Promise<Engine> {
   const maximum = Math.max(LEAST_PAGES, Math.floor(maxBytes / PAGE_BYTES));
   const wasmMemory = new WebAssembly.Memory({ initial: LEAST_PAGES, maximum });
   const grow = wasmMemory.grow.bind(wasmMemory);

@@ -1,8 +1,7 @@
 // Emscripten lays a memory out as static data, then a stack that grows down, then a heap that grows up.
 const STATIC_BYTES = 128 * 1024;
 const PROBE_BYTES = 1024 ** 2;
-// QuickJS checks its stack only between frames.
-const STACK_MARGIN = Buffer.alloc(64 * 1024);
+const CLEAN = Buffer.alloc(64 * 1024);
 
 export interface ImageOptions {
   /** Where the stack ends and the heap begins, or a little before. */
@@ -20,7 +19,9 @@ export function takeImage(memory: WebAssembly.Memory, { heapStart, stackBytes, m
   const bytes = Buffer.from(memory.buffer);
   const words = new Uint32Array(memory.buffer, 0, STATIC_BYTES / 4);
   const statics = words.slice();
-  const stackLimit = heapStart - stackBytes - STACK_MARGIN.length;
+  // QuickJS checks its stack only between frames, so it may pass its bound a little.
+  const stackLimit = heapStart - stackBytes - CLEAN.length;
+  const isClean = (start: number): boolean => CLEAN.compare(bytes, start, start + CLEAN.length) === 0;
 
   // The heap's end is a word of the static data: of those that a large allocation changes, the highest address.
   const before = Buffer.from(bytes.subarray(heapStart, heapStart + PROBE_BYTES));
@@ -35,9 +36,10 @@ export function takeImage(memory: WebAssembly.Memory, { heapStart, stackBytes, m
 
   function restore(): boolean {
     if (memory.buffer.byteLength !== size) return false;
-    const isMarginClean = STACK_MARGIN.equals(bytes.subarray(stackLimit - STACK_MARGIN.length, stackLimit));
-    if (!isMarginClean) return false;
-    bytes.fill(0, stackLimit, words[endIndex]);
+    if (!isClean(stackLimit - CLEAN.length)) return false;
+    // Most of the stack is never touched, and reading that costs less than writing it.
+    for (let at = stackLimit; at < heapStart; at += CLEAN.length) if (!isClean(at)) bytes.set(CLEAN, at);
+    bytes.fill(0, heapEnd, words[endIndex]);
     bytes.set(heap, heapStart);
     words.set(statics);
     return true;

@@ -19,6 +19,7 @@ export type Ending =
 /** What ends every script of a call at once. */
 export type Overflow = 'memory' | 'stack' | 'value';
 
+/** They are sent in lists. */
 export type ToWorker =
   /** The others may follow at once. A new worker answers `opened` when it has loaded. */
   | { type: 'open'; memoryBytes: number; largestValue: number }

@@ -55,12 +55,14 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
     onOpened = resolve;
   });
 
-  const send = (message: ToWorker): void => lease?.worker.postMessage(message);
+  /** Waking a worker is much of what a small script costs, so these wait for the next message. */
+  const unsent: ToWorker[] = [];
+  const send = (message: ToWorker): void => lease?.worker.postMessage([...unsent.splice(0), message]);
   const onExit = (): void => stop('The script crashed its sandbox.');
 
   function endAll(message: string): void {
     stopped ??= { kind: 'stopped', message };
-    waitingForWorker.abort();
+    if (!lease) waitingForWorker.abort();
     clearTimeout(clock);
     for (const { end } of scripts.values()) end(stopped);
     for (const reply of untaken.values()) reply.onTaken();
@@ -145,8 +147,10 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
     if (stopped) return granted?.release('keep');
     lease = granted;
     lease?.worker.on('message', onMessage).on('exit', onExit);
-    send({ type: 'open', memoryBytes: scriptMemory, largestValue });
-    if (lease && loaded.has(lease.worker)) begin();
+    const open: ToWorker = { type: 'open', memoryBytes: scriptMemory, largestValue };
+    if (!lease || !loaded.has(lease.worker)) return send(open);
+    unsent.push(open);
+    begin();
   });
 
   return {

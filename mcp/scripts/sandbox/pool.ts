@@ -1,5 +1,6 @@
 import { createRequire } from 'node:module';
 import { Worker } from 'node:worker_threads';
+import { compileQuickJs } from './compile-quickjs.js';
 
 /** Scripts mostly wait for backends, so this need not follow the number of cores. */
 export const MOST_WORKERS = 8;
@@ -98,6 +99,7 @@ function forget(worker: Worker): void {
 
 function startWorker(): Worker {
   const worker = new Worker(createRequire(import.meta.url).resolve('#script-worker'), {
+    workerData: compileQuickJs(),
     env: {},
     execArgv: [],
     resourceLimits: { stackSizeMb: 16 },

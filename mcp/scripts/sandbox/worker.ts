@@ -1,5 +1,5 @@
 // A worker thread's entry. It serves one call at a time: that call's script, and the curated scripts that it calls.
-import { parentPort } from 'node:worker_threads';
+import { parentPort, workerData } from 'node:worker_threads';
 import { createEngine, type Engine } from './engine.js';
 import type { FromWorker, Overflow, ToWorker } from './messages.js';
 import { type RunningScript, startScript } from './start-script.js';
@@ -64,7 +64,7 @@ async function open({ memoryBytes, largestValue }: Extract<ToWorker, { type: 'op
   const waiting: ToWorker[] = [];
   backlog = waiting;
   const isReset = used?.maxBytes === memoryBytes && used.reset();
-  const engine = isReset ? used : await createEngine(memoryBytes, shouldStop);
+  const engine = isReset ? used : await createEngine(workerData, memoryBytes, shouldStop);
   current = { engine, largestValue, scripts: new Map() };
   backlog = undefined;
   if (isNew) post({ type: 'opened' });
@@ -90,4 +90,4 @@ function tryStep(call: Call, message: Extract<ToWorker, { script: number }>): vo
   }
 }
 
-parentPort?.on('message', receive);
+parentPort?.on('message', (messages: ToWorker[]) => messages.forEach(receive));

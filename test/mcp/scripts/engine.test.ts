@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { compileQuickJs } from '../../../mcp/scripts/sandbox/compile-quickjs.js';
 import { createEngine } from '../../../mcp/scripts/sandbox/engine.js';
 import { startScript } from '../../../mcp/scripts/sandbox/start-script.js';
 
@@ -16,7 +17,7 @@ function run(engine, body) {
 }
 
 test('a reset engine is a new one to the byte, whatever ran in it', async () => {
-  const engine = await createEngine(64 * 1024 ** 2, () => false);
+  const engine = await createEngine(compileQuickJs(), 64 * 1024 ** 2, () => false);
   const fresh = Buffer.from(new Uint8Array(engine.memory.buffer));
   const scripts = [
     'globalThis.secret = 1; Object.prototype.secret = 2; JSON.stringify = null; return 1;',
@@ -35,7 +36,7 @@ test('a reset engine is a new one to the byte, whatever ran in it', async () => 
 });
 
 test('each call has its own random numbers', async () => {
-  const engine = await createEngine(64 * 1024 ** 2, () => false);
+  const engine = await createEngine(compileQuickJs(), 64 * 1024 ** 2, () => false);
   const numbers = [1, 2, 3].flatMap(() => {
     engine.reset();
     return JSON.parse((run(engine, 'return [Math.random(), Math.random()];') as any).json);
@@ -45,10 +46,10 @@ test('each call has its own random numbers', async () => {
 });
 
 test('an engine that has grown, or has held two scripts, is not used again', async () => {
-  const grown = await createEngine(64 * 1024 ** 2, () => false);
+  const grown = await createEngine(compileQuickJs(), 64 * 1024 ** 2, () => false);
   run(grown, 'return new Uint8Array(2e7).length;');
   expect(grown.reset()).toBe(false);
-  const shared = await createEngine(64 * 1024 ** 2, () => false);
+  const shared = await createEngine(compileQuickJs(), 64 * 1024 ** 2, () => false);
   run(shared, 'return 1;');
   run(shared, 'return 2;');
   expect(shared.reset()).toBe(false);
