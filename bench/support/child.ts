@@ -18,13 +18,15 @@ export interface Gauges {
   peakRss: number;
   /** After a garbage collection. */
   heap: number;
+  /** Milliseconds for which the event loop was held, since the reading that asked to `watchTurns`. */
+  longestTurn: number;
 }
 
 export interface Child {
   process: ChildProcess;
   /** The first group of the first match in what it prints from now on. */
   waitFor(pattern: RegExp): Promise<string>;
-  gauges(options?: { collect: boolean }): Promise<Gauges>;
+  gauges(options?: { collect: boolean; watchTurns?: boolean }): Promise<Gauges>;
   stop(signal?: NodeJS.Signals): Promise<void>;
 }
 
@@ -81,6 +83,12 @@ export function startChild(program: string, args: string[], env: Record<string, 
       return closed;
     },
   };
+}
+
+/** Starts a script that prints `listening on <url>`. */
+export async function startListening(script: string | URL, ...args: string[]): Promise<Child & { url: string }> {
+  const child = startChild(typeof script === 'string' ? script : fileURLToPath(script), args);
+  return { ...child, url: await child.waitFor(/listening on (\S+)\n/) };
 }
 
 export async function startWeft(config: string, cacheDir: string, port = 0): Promise<Child & { url: string }> {

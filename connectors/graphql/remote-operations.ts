@@ -1,12 +1,13 @@
-import { print, stripIgnoredCharacters } from 'graphql';
+import { print } from 'graphql';
 import type { CallContext } from '../../core/call-context.js';
 import { isJsonObject, type JsonObject, stringifyJson } from '../../core/json.js';
-import { parseJsonWithin } from '../../core/json-weight.js';
 import { LimitError } from '../../core/limit-error.js';
 import { temporaryAccount } from '../../core/memory.js';
+import { printCompact } from '../../core/print-compact.js';
 import type { GraphQLResult } from '../../core/result.js';
 import { toResultError, UpstreamError, writeOutcomeOf } from '../guard/upstream-error.js';
 import type { UpstreamResponse } from '../http/exchange.js';
+import { type Parseable, parseAhead, parseLater } from '../http/parse-ahead.js';
 import { retryAfterMs } from '../http/retry.js';
 import type { SourceLoader } from '../source.js';
 import { BODY_WITHHELD, type Keys, quoteWithoutKeys, tryParse } from '../withhold.js';
@@ -39,7 +40,7 @@ interface PostResult extends GraphQLResult {
 export function remoteOperations(loader: SourceLoader<GraphQLConfig>, url: string): GraphQLOperations {
   return {
     prepare(document, options) {
-      const query = stripIgnoredCharacters(print(document));
+      const query = printCompact(document);
       const writes = options?.onlyReads ? undefined : writesOf(document, loader.name);
       return async (variables, context) => {
         try {
@@ -79,11 +80,12 @@ export async function postGraphQL(
   const withheld = (): Keys => fieldNamesOf(context.withheld?.bySource.get(name));
   const redact = (text: string): string => upstream.redact(text, context);
   const transient = { ...context, memory: temporaryAccount(context.memory) };
+  const subject = `The answer of ${name}`;
   let refusal: { response: UpstreamResponse; answer: JsonObject } | undefined;
 
   function observe(response: UpstreamResponse): void {
     if (!post.readsRefusals || response.status < 400 || response.status >= 500) return;
-    const answer = parseAnswer(response, name, context);
+    const answer = parseAnswer(parseLater(response, context, subject), name);
     if (answer && hasGraphQLErrors(answer)) refusal = { response, answer };
   }
 
@@ -98,7 +100,7 @@ export async function postGraphQL(
   try {
     const request = { method: 'POST', url, headers, body, safe, anonymous, quote, observe, wasExecuted };
     const response = await upstream.send(request, transient);
-    const answer = parseAnswer(response, name, context);
+    const answer = parseAnswer(await parseAhead(response, context, subject), name);
     const result = resultIn(answer);
     if (result.errors) return { ...result, wasRejected: isRejection(answer as JsonObject) };
     if (result.data) return result;
@@ -129,9 +131,9 @@ function asRefused(result: GraphQLResult, response: UpstreamResponse, failure: U
   return { ...result, data, errors: [...errors, ...own], wasRejected: failure.write === 'did not happen' };
 }
 
-function parseAnswer(response: UpstreamResponse, source: string, context: CallContext): JsonObject | undefined {
+function parseAnswer({ parseWhole }: Parseable, source: string): JsonObject | undefined {
   try {
-    const answer = parseJsonWithin(response.text(), context, `The answer of ${source}`);
+    const answer = parseWhole();
     return isJsonObject(answer) ? answer : undefined;
   } catch (error) {
     if (!(error instanceof LimitError)) return undefined;

@@ -112,12 +112,12 @@ export function createRunner(options: RunnerOptions): Runner {
       const document = toDocument(canonical, mayBeInaccessible);
       const complete = completionOf(canonical, true);
       const all = underOwnNames(variables, canonical.variableNames);
-      if (!document) return yield { errors: complete({}, all, context).errors };
+      if (!document) return yield { errors: (await complete({}, all, context)).errors };
       const sent = underOwnNames(variables, variablesOf(document, canonical));
       for await (const event of router
         .source(operation.footprint.soleSource ?? '')
         ?.subscribe?.(document, sent, context) ?? []) {
-        const completed = complete(event, all, context);
+        const completed = await complete(event, all, context);
         yield event.data ? completed : { errors: completed.errors };
       }
     },

@@ -19,10 +19,12 @@ export type Ending =
 /** What ends every script of a call at once. */
 export type Overflow = 'memory' | 'stack' | 'value';
 
+/** They are sent in lists. */
 export type ToWorker =
+  /** The others may follow at once. A new worker answers `opened` when it has loaded. */
   | { type: 'open'; memoryBytes: number; largestValue: number }
   | { type: 'start'; script: number; program: Program }
-  | { type: 'answer'; script: number; call: number; json: string }
+  | { type: 'answer'; script: number; call: number; json: string; wantsReceipt: boolean }
   | { type: 'close' };
 
 export type FromWorker =
@@ -30,6 +32,6 @@ export type FromWorker =
   | { type: 'call'; script: number; call: number; json: string }
   | { type: 'taken'; script: number; call: number }
   | { type: 'log'; script: number; line: string }
-  | { type: 'ended'; script: number; ending: Ending }
+  | { type: 'ended'; script: number; ending: Ending; memoryBytes: number }
   | { type: 'overflow'; overflow: Overflow }
   | { type: 'closed'; memoryBytes: number };
