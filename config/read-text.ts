@@ -1,7 +1,9 @@
 import { isUtf8 } from 'node:buffer';
 import { readFile } from 'node:fs/promises';
 import { ConfigError, messageOf } from '../core/problem.js';
+import { takeTurn } from '../core/take-turn.js';
 
+const LARGE_FILE = 256 * 1024;
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file. Check the path.',
   EISDIR: 'this is a folder. Name a file in it.',
@@ -13,6 +15,7 @@ export async function readText(file: string): Promise<string> {
   const bytes = await readFile(file).catch((error: NodeJS.ErrnoException) => {
     throw new ConfigError(`${file}: ${REASONS[error.code ?? ''] ?? messageOf(error)}`);
   });
+  if (bytes.length > LARGE_FILE) await takeTurn();
   return decodeText(bytes, file);
 }
 

@@ -1,20 +1,22 @@
 import type { GraphQLArgument, GraphQLSchema } from 'graphql';
 import type { NamedSchema } from '../connectors/source.js';
 import { factsOf, type SchemaElement, setFacts } from '../core/facts.js';
+import { takeTurn } from '../core/take-turn.js';
 import type { Composition } from './compose/composition.js';
 
 type FieldElement = SchemaElement & { args?: readonly GraphQLArgument[] };
 
 /** Puts what the sources declare on the elements of a schema that nothing else has seen yet. */
-export function attachFacts(
+export async function attachFacts(
   schema: GraphQLSchema,
   sources: NamedSchema[],
   { renames, links, owners }: Composition,
-): void {
+): Promise<void> {
   const isOwnedBy = (source: string, type: string, field: string): boolean =>
     (owners[`${type}.${field}`] ?? owners[type])?.includes(source) ?? false;
 
   for (const { name: source, facts } of sources) {
+    await takeTurn();
     const { types = {}, fields = {} } = renames[source] ?? {};
     const typeNames = new Map(Object.entries(types).map(([name, own]) => [own, name]));
     const rootNames = new Map(

@@ -33,9 +33,10 @@ export async function buildSchema(definitionTexts: string[]): Promise<GraphQLSch
     { assumeValid: true },
   );
   for (const [index, type] of config.types.entries()) {
+    if (index % TYPES_IN_A_TURN === 0 || ROOT_TYPES.includes(type.name)) await nextTurn();
     if ('getFields' in type) type.getFields();
-    if (index % TYPES_IN_A_TURN === 0) await nextTurn();
   }
+  await nextTurn();
   const [query, mutation, subscription] = ROOT_TYPES.map((root) =>
     config.types.filter(isObjectType).find(({ name }) => name === root),
   );

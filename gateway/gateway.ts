@@ -26,6 +26,8 @@ import { createWriter } from './writes/create-writer.js';
 
 export interface GatewayOptions extends GraphOptions, Pick<ResponseCacheOptions, 'store' | 'measure' | 'varyBy'> {
   sources: Source[];
+  /** Their views are made ahead of their calls. */
+  callers?: Caller[];
 }
 
 export interface ExecuteOptions {
@@ -48,6 +50,8 @@ export interface Gateway {
   mutations: MutationPolicy;
   needsApproval: NeedsApproval;
   viewFor(caller: Caller): GraphQLSchema;
+  /** One for each view that is in use. */
+  recentCallers(): Caller[];
   /** With the mutations that only the policy withholds. Absent when it withholds none. Nothing of it may be shown. */
   viewPastPolicy?(caller: Caller): GraphQLSchema;
   /** What selecting one root field outside a curated operation would need. */
@@ -58,14 +62,18 @@ export interface Gateway {
   subscribe(operation: Operation, variables: JsonObject, context: CallContext): AsyncIterable<GraphQLResult>;
 }
 
-export async function createGateway({ previous, ...options }: GatewayOptions): Promise<Gateway> {
+export async function createGateway({ previous, callers = [], ...options }: GatewayOptions): Promise<Gateway> {
   const { config, sources, store } = options;
   const loaded = await loadGraph({ ...options, previous });
   const { graph, composition, wholeSchema, fieldRules, problems } = loaded;
   const mutations = createMutationPolicy(config.tools.mutations, graph);
-  const viewFor = createViews(graph.schema, fieldRules, mutations);
+  const views = createViews(graph.schema, fieldRules, mutations);
+  const { viewFor } = views;
   const writes = Object.keys(graph.schema.getMutationType()?.getFields() ?? {});
   const withholdsWrites = writes.some((name) => mutations.refusal(`Mutation.${name}`, false));
+  const pastPolicy = withholdsWrites ? createViews(graph.schema, fieldRules, { refusal: () => undefined }) : undefined;
+  await views.prepare(callers);
+  if (config.tools.discovery) await pastPolicy?.prepare(callers);
   const runner = createRunner({
     graph,
     schema: wholeSchema,
@@ -120,7 +128,8 @@ export async function createGateway({ previous, ...options }: GatewayOptions): P
     mutations,
     needsApproval,
     viewFor,
-    ...(withholdsWrites && { viewPastPolicy: createViews(graph.schema, fieldRules, { refusal: () => undefined }) }),
+    viewPastPolicy: pastPolicy?.viewFor,
+    recentCallers: views.callers,
     fieldPolicy(subject) {
       const demands = [...(fieldRules.rules.get(subject) ?? [])].map((rule) => ({ subject, rule }));
       if (!subject.startsWith('Mutation.')) return { demands, isDestructive: false };

@@ -6,8 +6,9 @@ import { derive } from '../core/jobs/derive.js';
 import type { DiskCache } from '../core/jobs/disk-cache.js';
 import { ConfigError, type Problem } from '../core/problem.js';
 import { sha256 } from '../core/sha256.js';
+import { takeTurn } from '../core/take-turn.js';
 import { type FieldRules, findFieldRules } from './access/field-rules.js';
-import { filterSchema } from './access/filter-schema.js';
+import { filterSchemaInTurns } from './access/filter-schema.js';
 import { attachFacts } from './attach-facts.js';
 import { buildSchema, overrideDescriptions } from './build-schema.js';
 import type { Composition, CompositionInput } from './compose/composition.js';
@@ -45,6 +46,7 @@ export async function loadGraph({
   thorough,
   transformSchema,
 }: GraphOptions): Promise<LoadedGraph> {
+  await takeTurn();
   const input: CompositionInput = {
     sources: sources.map(({ name, sdl, facts, traits, tags }) => {
       const givingWay = Object.keys(facts).filter((coordinate) => facts[coordinate]?.givesWay);
@@ -72,7 +74,8 @@ export async function loadGraph({
     same?.composition ??
     (await derive<Composition>({ module: new URL('./compose/compose.js', import.meta.url), input }, disk));
   const wholeSchema = same?.wholeSchema ?? (await buildSchema(composition.api));
-  if (!same) attachFacts(wholeSchema, sources, composition);
+  if (!same) await attachFacts(wholeSchema, sources, composition);
+  await takeTurn();
   const { links, guards } = composition;
   const owners = new Map(Object.entries(composition.owners));
   const ownersOf = (type: string, field?: string): readonly string[] =>
@@ -88,12 +91,12 @@ export async function loadGraph({
 
   let schema =
     fieldRules.hidden.size > 0
-      ? filterSchema(wholeSchema, (type, field) => fieldRules.hidden.has(`${type}.${field}`))
+      ? await filterSchemaInTurns(wholeSchema, (type, field) => fieldRules.hidden.has(`${type}.${field}`))
       : wholeSchema;
   if (transformSchema) {
     schema = checkTransformed(await transformSchema(schema), wholeSchema);
     // A plugin may have built its schema anew from text.
-    attachFacts(schema, sources, composition);
+    await attachFacts(schema, sources, composition);
   }
 
   // Two deployments may share a Redis and a schema, and still reach different backends or tenants.
@@ -109,7 +112,7 @@ export async function loadGraph({
     version: sha256(composition.hash, JSON.stringify([links, destinations, composition.renames])),
     schema,
     printSupergraph: () => composition.definitions.map(([, sdl]) => sdl).join('\n\n'),
-    sources: summarizeSources(sources, { config, composition, schema, ownersOf }),
+    sources: await summarizeSources(sources, { config, composition, schema, ownersOf }),
     links,
     isJoined: (coordinate) => joined.has(coordinate),
     ownersOf,

@@ -1,6 +1,7 @@
 import { isObjectType } from 'graphql';
 import type { Config } from '../config/schema.js';
 import type { NamedSchema } from '../connectors/source.js';
+import { takeTurn } from '../core/take-turn.js';
 import type { Composition } from './compose/composition.js';
 import { ROOT_TYPES } from './compose/draft.js';
 import type { Graph, SourceSummary } from './graph.js';
@@ -8,10 +9,10 @@ import type { Graph, SourceSummary } from './graph.js';
 type Composed = { config: Config; composition: Composition } & Pick<Graph, 'schema' | 'ownersOf'>;
 
 /** What each source has in the graph, under the graph's names. */
-export function summarizeSources(
+export async function summarizeSources(
   sources: NamedSchema[],
   { config, composition, schema, ownersOf }: Composed,
-): SourceSummary[] {
+): Promise<SourceSummary[]> {
   const rootFields = ROOT_TYPES.flatMap((root) => {
     const type = schema.getType(root);
     return Object.keys(isObjectType(type) ? type.getFields() : {}).map((name) => ({
@@ -20,7 +21,8 @@ export function summarizeSources(
       owners: ownersOf(root, name),
     }));
   });
-  return sources.map(({ name: source, kind, traits, operations, skipped }) => {
+  const summaries = sources.map(async ({ name: source, kind, traits, operations, skipped }) => {
+    await takeTurn();
     const requests = new Map(operations.map((operation) => [operation.field, operation]));
     const { types = {}, fields = {} } = composition.renames[source] ?? {};
     const own = rootFields
@@ -43,4 +45,5 @@ export function summarizeSources(
       renamed,
     };
   });
+  return Promise.all(summaries);
 }

@@ -46,8 +46,8 @@ async function deriveModel(
     const output = await derive<DocumentOutput>({ module: JOB, input }, loader.disk);
     if (!('needs' in output)) return output;
     const isTooMuch = round > MOST_ROUNDS || Object.keys(files).length + output.needs.length > MOST_FILES;
-    while (output.needs.length > 0) {
-      const batch = output.needs.splice(0, READ_AT_ONCE);
+    for (let start = 0; start < output.needs.length; start += READ_AT_ONCE) {
+      const batch = output.needs.slice(start, start + READ_AT_ONCE);
       const read = batch.map(async (file) => [
         file,
         isTooMuch ? { fault: 'the document is spread over too many files.' } : await readReferenced(loader, file),

@@ -1,49 +1,74 @@
-import { randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
-import { join } from 'node:path';
-import { sha256 } from '../sha256.js';
+import { dirname, join } from 'node:path';
+import { sha256, sha256InTurns, slicesOf } from '../sha256.js';
+import { takeTurn } from '../take-turn.js';
 
+const BYTES_IN_A_TURN = 4 * 1024 ** 2;
 const MOST_ENTRIES = 400;
 const CHECKSUM_LENGTH = 64;
 
-/** Texts that outlive the process. A damaged or unwritable folder only ever looks like a miss. */
+/** What outlives the process. A damaged or unwritable folder only ever looks like a miss. */
 export interface DiskCache {
-  get(section: CacheSection, key: string): Promise<string | undefined>;
-  set(section: CacheSection, key: string, text: string): Promise<void>;
+  /** What backends served. It is never evicted. */
+  get(section: 'fetched', key: string): Promise<string | undefined>;
+  set(section: 'fetched', key: string, text: string): Promise<void>;
+  /** What a job made, and could make again. */
+  getOutput(key: string): Promise<Buffer | undefined>;
+  setOutput(key: string, output: Buffer): Promise<void>;
+  /** The outputs of jobs by their keys: of this load, and of the one before it. */
+  memory?: { present: Map<string, unknown>; earlier?: ReadonlyMap<string, unknown> };
 }
-
-/** `fetched` holds what backends served, and `derived` what can be computed again. Only the latter is ever evicted. */
-export type CacheSection = 'fetched' | 'derived';
 
 export function defaultCacheDir(): string {
   return process.env.WEFT_CACHE_DIR || join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'weft');
 }
 
 export function createDiskCache(dir: string): DiskCache {
-  const folderOf = (section: CacheSection): string => join(dir, 'v1', section);
+  const fileOf = (section: string, key: string): string => join(dir, 'v1', section, sha256(key));
+
+  async function write(file: string, parts: (string | Uint8Array)[]): Promise<void> {
+    const draft = join(dirname(file), `${randomUUID()}.tmp`);
+    try {
+      await mkdir(dirname(file), { recursive: true, mode: 0o700 });
+      await writeFile(draft, parts, { mode: 0o600 });
+      await rename(draft, file);
+    } catch {
+      await rm(draft, { force: true }).catch(() => {});
+    }
+  }
+
   return {
     async get(section, key) {
-      const file = join(folderOf(section), sha256(key));
-      const stored = await readFile(file, 'utf8').catch(() => '');
+      const stored = await readFile(fileOf(section, key), 'utf8').catch(() => '');
       const text = stored.slice(CHECKSUM_LENGTH);
-      if (stored.slice(0, CHECKSUM_LENGTH) !== sha256(text)) return undefined;
-      await utimes(file, new Date(), new Date()).catch(() => {});
-      return text;
+      return stored.slice(0, CHECKSUM_LENGTH) === (await sha256InTurns(text)) ? text : undefined;
     },
-    async set(section, key, text) {
-      const folder = folderOf(section);
-      const draft = join(folder, `${randomUUID()}.tmp`);
-      try {
-        await mkdir(folder, { recursive: true, mode: 0o700 });
-        await writeFile(draft, sha256(text) + text, { mode: 0o600 });
-        await rename(draft, join(folder, sha256(key)));
-        if (section === 'derived') await evictLeastUsed(folder);
-      } catch {
-        await rm(draft, { force: true }).catch(() => {});
-      }
+    set: async (section, key, text) => write(fileOf(section, key), [await sha256InTurns(text), ...slicesOf(text)]),
+    async getOutput(key) {
+      const file = fileOf('derived', key);
+      const stored = await readFile(file).catch(() => Buffer.alloc(0));
+      const output = stored.subarray(CHECKSUM_LENGTH);
+      if (stored.toString('latin1', 0, CHECKSUM_LENGTH) !== (await checksumOf(output))) return undefined;
+      await utimes(file, new Date(), new Date()).catch(() => {});
+      return output;
+    },
+    async setOutput(key, output) {
+      const file = fileOf('derived', key);
+      await write(file, [await checksumOf(output), output]);
+      await evictLeastUsed(dirname(file)).catch(() => {});
     },
   };
+}
+
+async function checksumOf(bytes: Buffer): Promise<string> {
+  const hash = createHash('sha256');
+  for (let start = 0; start < bytes.length; start += BYTES_IN_A_TURN) {
+    if (start > 0) await takeTurn();
+    hash.update(bytes.subarray(start, start + BYTES_IN_A_TURN));
+  }
+  return hash.digest('hex');
 }
 
 async function evictLeastUsed(folder: string): Promise<void> {

@@ -1,5 +1,7 @@
-/** `input` and the result are JSON. */
-export async function runJob(module: string, input: string): Promise<string> {
+import { type JobInput, unpackInput } from './job-input.js';
+
+/** The result is JSON, in UTF-8. */
+export async function runJob(module: string, input: JobInput): Promise<Buffer> {
   const { default: run } = await import(module);
-  return JSON.stringify(await run(JSON.parse(input)));
+  return Buffer.from(JSON.stringify(await run(unpackInput(input))));
 }

@@ -1,6 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import type { Problem } from '../problem.js';
+import { slicesOf } from '../sha256.js';
+import { takeTurn } from '../take-turn.js';
+import { type JobInput, sizeOf } from './job-input.js';
 
 // V8 collects garbage only as it nears its limit, so a job is given a large one only when it has shown the need.
 const USUAL_HEAP_MB = 700;
@@ -10,16 +13,14 @@ const MOST_THREADS = 3;
 // The next job of a load follows within this. A thread has its libraries loaded and compiled by then, which takes a second.
 const IDLE_MS = 1000;
 
-export interface JobMessage {
-  module: string;
-  /** JSON. */
-  input: string;
-}
+/** A job's long texts go first, in slices. */
+export type JobMessage = { index: number; slice: string } | { module: string; json: string };
 
-export type JobOutcome = { output: string } | { problems: Problem[] };
+export type JobOutcome = { output: ArrayBuffer } | { problems: Problem[] };
 
 interface Waiting {
-  message: JobMessage;
+  module: string;
+  input: JobInput;
   heapMb: number;
   resolve(outcome: JobOutcome): void;
   reject(error: unknown): void;
@@ -36,14 +37,18 @@ export function makeRoomForCalls(): void {
   isServing = true;
 }
 
+export function isServingCalls(): boolean {
+  return isServing;
+}
+
 /** Whether even a small job is better off in a thread. */
 export function prefersThreads(): boolean {
   return isServing || busy + idle.size > 0;
 }
 
-export function runInThread(message: JobMessage): Promise<JobOutcome> {
+export function runInThread(module: string, input: JobInput): Promise<JobOutcome> {
   return new Promise((resolve, reject) => {
-    waiting.push({ message, heapMb: USUAL_HEAP_MB, resolve, reject });
+    waiting.push({ module, input, heapMb: USUAL_HEAP_MB, resolve, reject });
     startWaiting();
   });
 }
@@ -51,7 +56,7 @@ export function runInThread(message: JobMessage): Promise<JobOutcome> {
 function startWaiting(): void {
   const places = Math.min(MOST_THREADS, Math.max(1, availableParallelism() - Number(isServing)));
   // The largest first, so that none is left to run alone at the end.
-  waiting.sort((a, b) => a.message.input.length - b.message.input.length);
+  waiting.sort((a, b) => sizeOf(a.input) - sizeOf(b.input));
   while (busy < places && waiting.length > 0) run(waiting.pop() as Waiting);
 }
 
@@ -76,7 +81,18 @@ function run(job: Waiting): void {
   }
   busy++;
   worker.on('message', onOutcome).on('error', onError).ref();
-  worker.postMessage(job.message);
+  void send(worker, job);
+}
+
+async function send(worker: Worker, { module, input }: Waiting): Promise<void> {
+  const post = (message: JobMessage): void => worker.postMessage(message);
+  for (const [index, text] of input.texts.entries()) {
+    for (const slice of slicesOf(text)) {
+      if (isServing) await takeTurn();
+      post({ index, slice });
+    }
+  }
+  post({ module, json: input.json });
 }
 
 function takeIdle(): Worker | undefined {

@@ -25,7 +25,7 @@ export function passes({ anyOf }: Rule, caller: Caller): boolean {
   return caller.id !== undefined && anyOf.some((scopes) => scopes.every((scope) => caller.scopes.includes(scope)));
 }
 
-const MOST_KINDS_OF_CALLER = 16;
+export const MOST_KINDS_OF_CALLER = 16;
 
 /** Makes something once for all callers who fail the same rules. `isDenied` judges a `Type.field` for them. */
 export function byFailedRules<Value extends object>(

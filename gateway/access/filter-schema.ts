@@ -21,12 +21,36 @@ import {
   isUnionType,
 } from 'graphql';
 
+import { takeTurn } from '../../core/take-turn.js';
+
+const TYPES_IN_A_STEP = 2000;
+
+/** Work that can be paused wherever it yields. */
+type Steps<Value> = Generator<void, Value>;
 type IsHidden = (type: string, field: string) => boolean;
 
 /** The schema without some fields, and without every type that is left empty or can no longer be reached. */
 export function filterSchema(schema: GraphQLSchema, isHidden: IsHidden): GraphQLSchema {
-  const empty = findEmptyTypes(schema, isHidden);
-  const changed = findChangedTypes(schema, isHidden, empty);
+  const steps = filtering(schema, isHidden);
+  for (;;) {
+    const { done, value } = steps.next();
+    if (done) return value;
+  }
+}
+
+/** The same, with calls served in between. */
+export async function filterSchemaInTurns(schema: GraphQLSchema, isHidden: IsHidden): Promise<GraphQLSchema> {
+  const steps = filtering(schema, isHidden);
+  for (;;) {
+    await takeTurn();
+    const { done, value } = steps.next();
+    if (done) return value;
+  }
+}
+
+function* filtering(schema: GraphQLSchema, isHidden: IsHidden): Steps<GraphQLSchema> {
+  const empty = yield* findEmptyTypes(schema, isHidden);
+  const changed = yield* findChangedTypes(schema, isHidden, empty);
   const copies = new Map<GraphQLNamedType, GraphQLCompositeType>();
   const isKept = (type: GraphQLNamedType): boolean => !empty.has(type);
 
@@ -69,7 +93,10 @@ export function filterSchema(schema: GraphQLSchema, isHidden: IsHidden): GraphQL
   const subscription = rootOf(schema.getSubscriptionType());
   // Asking a copy for its members copies them, so this loop grows to all that can be reached.
   const returned = new Set<string>();
+  let visited = 0;
   for (const copy of copies.values()) {
+    if (visited % TYPES_IN_A_STEP === 0) yield;
+    visited++;
     const members = isUnionType(copy)
       ? copy.getTypes()
       : Object.values(copy.getFields()).map((field) => getNamedType(field.type));
@@ -82,6 +109,7 @@ export function filterSchema(schema: GraphQLSchema, isHidden: IsHidden): GraphQL
       returned.add(name);
     }
   }
+  yield;
   const types = [...copies.values()];
   return new GraphQLSchema({
     query,
@@ -93,7 +121,7 @@ export function filterSchema(schema: GraphQLSchema, isHidden: IsHidden): GraphQL
   });
 }
 
-function findEmptyTypes(schema: GraphQLSchema, isHidden: IsHidden): Set<GraphQLNamedType> {
+function findEmptyTypes(schema: GraphQLSchema, isHidden: IsHidden): Steps<Set<GraphQLNamedType>> {
   const empty = new Set<GraphQLNamedType>();
   const hasContent = (type: GraphQLNamedType): boolean => {
     if (isUnionType(type)) return type.getTypes().some((member) => !empty.has(member));
@@ -110,7 +138,7 @@ function findChangedTypes(
   schema: GraphQLSchema,
   isHidden: IsHidden,
   empty: Set<GraphQLNamedType>,
-): Set<GraphQLNamedType> {
+): Steps<Set<GraphQLNamedType>> {
   const changed = new Set(empty);
   const differs = (type: GraphQLNamedType): boolean => {
     if (isUnionType(type)) return type.getTypes().some((member) => changed.has(member));
@@ -124,15 +152,18 @@ function findChangedTypes(
   return growUntilStable(changed, schema, differs);
 }
 
-function growUntilStable(
+function* growUntilStable(
   found: Set<GraphQLNamedType>,
   schema: GraphQLSchema,
   belongs: (type: GraphQLNamedType) => boolean,
-): Set<GraphQLNamedType> {
+): Steps<Set<GraphQLNamedType>> {
   const types = Object.values(schema.getTypeMap()).filter((type) => !isIntrospectionType(type));
   for (let before = -1; before !== found.size; ) {
     before = found.size;
-    for (const type of types) if (!found.has(type) && belongs(type)) found.add(type);
+    for (const [index, type] of types.entries()) {
+      if (index % TYPES_IN_A_STEP === 0) yield;
+      if (!found.has(type) && belongs(type)) found.add(type);
+    }
   }
   return found;
 }

@@ -14,6 +14,8 @@ import type { Member, Parts } from './map-definition.js';
 import { printType } from './print-type.js';
 import type { Aside } from './set-aside.js';
 
+// A root type of megabytes could not be parsed without holding up calls.
+const FIELDS_IN_A_PIECE = 200;
 const GRAPH_ENUM = /^enum join__Graph\b/;
 
 /** One source's part of a type. Only root types and scalars have several. */
@@ -26,19 +28,27 @@ interface Part {
 export function addToApi(api: NamedDefinition[], asides: Aside[], written: Draft[]): string[] {
   const drafts = written.toSorted((a, b) => (a.name < b.name ? -1 : 1));
   const texts = new Map(api.filter(([name]) => name));
+  const extensions: string[] = [];
   for (const [name, parts] of partsByType(asides)) {
     const nodes = [...parseType(texts.get(name)), ...parts.map(({ node }) => node)];
     const description = nodes.find((node) => node.description)?.description;
-    const merged = {
-      ...nodes[0],
-      description,
-      ...(ROOT_TYPES.includes(name) && { fields: rootFields(nodes, drafts) }),
-    };
-    texts.set(name, printType(merged as TypeDefinitionNode, { describes: true }));
+    const merged = { ...nodes[0], description } as TypeDefinitionNode;
+    const [first = merged, ...rest] = ROOT_TYPES.includes(name) ? inPieces(merged, rootFields(nodes, drafts)) : [];
+    texts.set(name, printType(first, { describes: true }));
+    extensions.push(...rest.map((piece) => `extend ${printType(piece, { describes: true })}`));
   }
   const order = new Set([...drafts.flatMap(({ types }) => [...types.keys()]), ...texts.keys()]);
   const unnamed = api.filter(([name]) => !name).map(([, sdl]) => sdl);
-  return [...unnamed, ...[...order].flatMap((name) => texts.get(name) ?? [])];
+  return [...unnamed, ...[...order].flatMap((name) => texts.get(name) ?? []), ...extensions];
+}
+
+function inPieces(root: TypeDefinitionNode, fields: FieldDefinitionNode[]): TypeDefinitionNode[] {
+  const pieces: ObjectTypeDefinitionNode[] = [];
+  for (let start = 0; start < fields.length; start += FIELDS_IN_A_PIECE) {
+    const head = start === 0 ? root : { name: root.name };
+    pieces.push({ ...head, kind: Kind.OBJECT_TYPE_DEFINITION, fields: fields.slice(start, start + FIELDS_IN_A_PIECE) });
+  }
+  return pieces;
 }
 
 function rootFields(nodes: TypeDefinitionNode[], drafts: Draft[]): FieldDefinitionNode[] {

@@ -98,7 +98,7 @@ export async function createRuntime(origin: string | Config, options: RuntimeOpt
     const old = snapshot;
     let next: Snapshot | undefined;
     try {
-      next = await load(await readConfig(), { previous: old.gateway.loaded });
+      next = await load(await readConfig(), { previous: old });
       const known = new Set(old.problems.map(({ message }) => message));
       const broken = next.problems.filter(({ severity, message }) => severity === 'error' && !known.has(message));
       const lost = next.missing.filter(({ name }) => old.sources.some((source) => source.name === name));

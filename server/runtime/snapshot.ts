@@ -28,6 +28,8 @@ export interface Snapshot {
   /** Sources whose schema could not be had, and why. */
   missing: { name: string; reason: string }[];
   problems: Problem[];
+  /** What its jobs made, for a reload to reuse. */
+  derived: Map<string, unknown>;
   close(): Promise<void>;
 }
 
@@ -35,7 +37,8 @@ export interface SnapshotOptions extends Pick<LoadOptions, 'observe' | 'refresh'
   store: Store;
   logger: Logger;
   watch(path: string): void;
-  previous?: Gateway['loaded'];
+  /** The one that it replaces. What has not changed is taken from it. */
+  previous?: Snapshot;
   onProgress?(step: string): void;
   /** Goes on past a wrong link or scope, to report all that is wrong. Such a snapshot must not serve. */
   tolerant?: boolean;
@@ -50,7 +53,8 @@ export function diskCacheOf({ cache, dir }: Config): DiskCache {
 /** Rejects with a `ConfigError` when nothing can safely be served. What costs only one tool is among `problems`. */
 export async function loadSnapshot(written: Config, options: SnapshotOptions): Promise<Snapshot> {
   const { store, logger, watch, onProgress } = options;
-  const disk = diskCacheOf(written);
+  const derived: Snapshot['derived'] = new Map();
+  const disk: DiskCache = { ...diskCacheOf(written), memory: { present: derived, earlier: options.previous?.derived } };
   const config = await expandSources(written, { disk, onFile: watch });
   const hooks = await loadPlugins(config, logger, watch);
   const { accounts, problems: accountProblems } = await openAccounts(written, store.accounts);
@@ -72,7 +76,8 @@ export async function loadSnapshot(written: Config, options: SnapshotOptions): P
     onProgress?.('composing the graph');
     const gateway = await createGateway({
       ...hooks,
-      previous: options.previous,
+      previous: options.previous?.gateway.loaded,
+      callers: options.previous?.gateway.recentCallers(),
       thorough: options.thorough,
       config,
       sources,
@@ -95,7 +100,9 @@ export async function loadSnapshot(written: Config, options: SnapshotOptions): P
     // With a source missing, a setting may name one of its tools and still be right.
     if (missing.length === 0 && !options.tolerant) stopOn(({ isFatal }) => isFatal === true);
     const people = createPeople(config, store.records, accounts);
-    return { config, gateway, toolbox, hooks, people, sources, missing, problems, close };
+    // The sources keep `disk`, and must not keep all earlier loads with it.
+    disk.memory = undefined;
+    return { config, gateway, toolbox, hooks, people, sources, missing, problems, derived, close };
   } catch (error) {
     await close();
     throw error;
