@@ -10,12 +10,20 @@ import { sha256 } from '../../core/sha256.js';
 import { operationOf, responseKey } from '../operation/ast.js';
 import { startsWith } from '../operation/lists/find-lists.js';
 import { compileFetch, type PlannedFetch, type PlanRun, type Prepare, placeEntityNotes } from './compile-fetch.js';
+import { isPlainFetch, type PlainRun, runPlainPlan } from './run-plain-plan.js';
 
-// The executor ends by shaping its data to an operation, and would null every leaf that is not of its declared type.
+// Apollo's executor ends by shaping its data to an operation, and would null every leaf that is not of its declared type.
 // It is given an operation whose root fields are opaque, so that it hands the data over as it was fetched.
 const OPAQUE_SCHEMA = buildSchema('scalar Opaque type Query { field: Opaque }');
 
 type GatewayRequest = Parameters<typeof executeQueryPlan>[2];
+
+type RunFetch = ReturnType<typeof compileFetch>;
+type FetchById = (id: number, variables: JsonObject) => ReturnType<RunFetch>;
+type Executor = (
+  variables: JsonObject,
+  fetchById: FetchById,
+) => Promise<{ data?: JsonObject | null; errors?: readonly { message: string }[] }>;
 
 export interface CompiledPlan {
   /** The sources that it fetches from. */
@@ -44,28 +52,42 @@ export function compilePlan(plan: QueryPlan, document: DocumentNode, hierarchy: 
     node.serviceName = String(id);
     node.outputRewrites = undefined;
   }
-  const operationDocument = parse(`{ ${rootKeys.map((key) => `${key}: field`).join(' ')} }`, { noLocation: true });
-  const operationContext = buildOperationContext({ schema: hierarchy, operationDocument });
+  const isPlain = fetches.every(({ node }) => isPlainFetch(node, hierarchy));
+  const execute = isPlain ? plainExecutor(plan) : apolloExecutor(plan, rootKeys, hierarchy);
 
   function bind(prepareFor: (source: string) => Prepare): RunOperation {
-    const services: ServiceMap = Object.create(null);
-    for (const fetch of fetches) {
-      const run = compileFetch(fetch, prepareFor(fetch.node.serviceName), hierarchy);
-      services[fetch.id] = {
-        process: ({ request, context }) => run(request.variables ?? {}, context as unknown as PlanRun),
-      };
-    }
+    const runs = fetches.map((fetch) => compileFetch(fetch, prepareFor(fetch.node.serviceName), hierarchy));
     return async (variables, context) => {
       const state: PlanRun = { context, errors: new ErrorList(), responses: [], entityNotes: [] };
-      const request = { request: { variables }, context: state, metrics: {} } as unknown as GatewayRequest;
-      const result = await executeQueryPlan(plan, services, request, operationContext, hierarchy, OPAQUE_SCHEMA);
-      const data = result.data as JsonObject | null | undefined;
+      const { data, errors = [] } = await execute(variables, (id, own) => (runs[id] as RunFetch)(own, state));
       placeEntityNotes(data, state);
-      for (const { message } of result.errors ?? []) state.errors.add({ message });
+      for (const { message } of errors) state.errors.add({ message });
       return resultOf(data, state.errors.toArray(), state);
     };
   }
   return { bind, sources: [...new Set(fetches.map(({ node }) => node.serviceName))], fingerprint };
+}
+
+function plainExecutor({ node }: QueryPlan): Executor {
+  return async (variables, fetchById) => {
+    const data: JsonObject = {};
+    const run: PlainRun = { variables, failures: [], fetch: (fetch, own) => fetchById(Number(fetch.serviceName), own) };
+    if (node) await runPlainPlan(node as PlanNode, [data], run);
+    return { data, errors: run.failures };
+  };
+}
+
+function apolloExecutor(plan: QueryPlan, rootKeys: string[], hierarchy: GraphQLSchema): Executor {
+  const operationDocument = parse(`{ ${rootKeys.map((key) => `${key}: field`).join(' ')} }`, { noLocation: true });
+  const operationContext = buildOperationContext({ schema: hierarchy, operationDocument });
+  const services: ServiceMap = Object.create(null);
+  for (const id of listFetches(plan.node as PlanNode | undefined, []).keys()) {
+    services[id] = { process: ({ request, context }) => (context.fetchById as FetchById)(id, request.variables ?? {}) };
+  }
+  return (variables, fetchById) => {
+    const request = { request: { variables }, context: { fetchById }, metrics: {} } as unknown as GatewayRequest;
+    return executeQueryPlan(plan, services, request, operationContext, hierarchy, OPAQUE_SCHEMA);
+  };
 }
 
 function listFetches(node: PlanNode | undefined, path: string[]): Pick<PlannedFetch, 'node' | 'path'>[] {

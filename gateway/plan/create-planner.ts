@@ -48,7 +48,7 @@ interface Planning {
 }
 
 /**
- * The general way to run an operation: Apollo's planner plans it once, and Apollo Gateway's executor runs the plan.
+ * The general way to run an operation: Apollo's planner plans it, and the plan is kept for all of the same outline.
  * The `ApolloGateway` class is left out, since it would plan by itself and holds the whole supergraph in memory.
  * Planning throws when there is no sound plan.
  */

@@ -14,12 +14,13 @@ import { namedType, ROOT_TYPES } from '../compose/draft.js';
 import { documentOf, fieldNode, nameNode, operationOf, responseKey, selectionSetOf } from '../operation/ast.js';
 import type { DefinitionOf } from './supergraph-types.js';
 
+const OUTLINE = 'Outline';
 const LEAF_KINDS = [undefined, Kind.SCALAR_TYPE_DEFINITION, Kind.ENUM_TYPE_DEFINITION];
 
 export interface Folded {
   /** What the planner is given. */
   outline: DocumentNode;
-  /** Puts the operation's own leaves into a fetch of the outline's plan. */
+  /** Puts the operation's own name and leaves into a fetch of the outline's plan. */
   unfold(fetch: DocumentNode): DocumentNode;
 }
 
@@ -106,12 +107,17 @@ export function createFolder(federation: Federation, definitionOf: DefinitionOf)
       return leaves.get(responseKey(node as FieldNode)) ?? node;
     }
 
-    if (operation.operation !== OperationTypeNode.QUERY) return { outline: document, unfold: (fetch) => fetch };
-    return {
-      outline: documentOf({ ...operation, selectionSet: fold(operation.selectionSet, 'Query') }),
-      unfold: (fetch) =>
-        documentOf({ ...operationOf(fetch), selectionSet: unfoldAll(operationOf(fetch).selectionSet) }),
-    };
+    function unfoldFetch(fetch: DocumentNode): DocumentNode {
+      const node = operationOf(fetch);
+      // The planner names each fetch after its operation, for the subgraph's logs.
+      const name =
+        operation.name && node.name && nameNode(operation.name.value + node.name.value.slice(OUTLINE.length));
+      return documentOf({ ...node, name, selectionSet: unfoldAll(node.selectionSet) });
+    }
+
+    const isQuery = operation.operation === OperationTypeNode.QUERY;
+    const selectionSet = isQuery ? fold(operation.selectionSet, 'Query') : operation.selectionSet;
+    return { outline: documentOf({ ...operation, name: nameNode(OUTLINE), selectionSet }), unfold: unfoldFetch };
   };
 }
 

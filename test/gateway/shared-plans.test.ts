@@ -24,15 +24,16 @@ async function shop(more = {}, config = {}) {
 test.each([
   ['small', {}],
   ['large', { padding: PADDING }],
-])('on a %s graph, other literals, aliases, spacing and leaves need no new plan', async (_, more) => {
-  const { execute, planning } = await shop(more);
+])('on a %s graph, other literals, names, spacing and leaves need no new plan', async (_, more) => {
+  const { execute, planning, items } = await shop(more);
   expect(await execute('{ item(id: 1) { name price(unit: "EUR") } }')).toEqual({
     data: { item: { name: 'name 1', price: '1 EUR' } },
   });
-  expect(await execute('{it:item(id:"2"){cost:price(unit:"USD"),name:colour}}')).toEqual({
+  expect(await execute('query Other{it:item(id:"2"){cost:price(unit:"USD"),name:colour}}')).toEqual({
     data: { it: { cost: '2 USD', name: 'colour 2' } },
   });
   expect(planning).toHaveBeenCalledTimes(1);
+  expect(items.requests.slice(-2).map(({ text }) => text.split('(')[0])).toEqual(['query', 'query Other__items__0']);
 
   await execute('{ item(id: 1) { name twin { price } } }');
   await execute('{ item(id: 1) { twin { twin { price } } } }');
