@@ -1,4 +1,4 @@
-// The three ways in which an agent's operations differ from one call to the next.
+// The ways in which an agent's operations differ from one call to the next.
 
 /** Operations of one kind, which differ in one argument and in their shape. */
 export interface Family {
@@ -21,6 +21,10 @@ export const CASES: Record<string, (family: Family, turn: number) => Request> = 
   }),
   'other literals': ({ valueAt, write }, turn) => ({ query: write(JSON.stringify(valueAt(turn)), 0) }),
   'new shape': ({ valueAt, write }, turn) => ({ query: write(JSON.stringify(valueAt(turn)), turn + 1) }),
+  // Shapes that differ only in their leaves share a plan. A default is part of the plan, so each of these needs its own.
+  'new plan': ({ type, valueAt, write }, turn) => ({
+    query: `query ($value: ${type} = ${JSON.stringify(valueAt(turn))}) ${write('$value', turn + 1)}`,
+  }),
 };
 
 /** A selection from each group of names. It is another for each shape, until all have been used. */

@@ -35,7 +35,7 @@ function federated(graph: 'small' | 'large'): Section {
   return {
     header: [`Federation, ${graph} graph`, 'weft µs', 'Hive µs', 'ratio', 'target', ''],
     cases: Object.keys(CASES),
-    async *run(cases, calls = 1000) {
+    async *run(cases, calls = 1500) {
       const backend = await startListening(new URL('./subgraphs.js', import.meta.url));
       const dir = scratch(federationFiles(backend.url, { isLarge: graph === 'large' }));
       const weft = await startWeft(join(dir, 'weft.yaml'), dir);

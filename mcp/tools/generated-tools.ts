@@ -96,13 +96,18 @@ function fieldTool({ name, kind, field, coordinate, auto, links }: FieldToolInpu
   );
   const list = (items: string[]): string => (items.length > 0 ? `(${items.join(', ')})` : '');
   const call = field.name + list(field.args.map((argument) => `${argument.name}: $${argument.name}`));
-  function resolve(selection: string, caller: Caller, mayPage = true): Compiled & { text: string } {
+  // A refusal is not kept with the compiled operations, so the last selection that had no pages is kept here.
+  let pageless: string | undefined;
+  function resolve(selection: string, caller: Caller): Compiled & { text: string } {
+    const mayPage = selection !== pageless;
     const directive = mayPage && settings.paginate ? `@paginate(max: ${settings.paginate.max}) ` : '';
     const text = `${kind} ${list(variables)} ${directive}{ ${call} ${selection} }`;
     const compiled = gateway.operations.resolve({ text, caller, author: 'generated tool' });
     // What the caller selects may hold no list to page through.
     const hasNoPages = directive && compiled.errors?.[0]?.extensions?.code === 'CANNOT_PAGINATE';
-    return hasNoPages ? resolve(selection, caller, false) : { ...compiled, text };
+    if (!hasNoPages) return { ...compiled, text };
+    pageless = selection;
+    return resolve(selection, caller);
   }
   const { mutations } = gateway;
   const isRefused = (inner: string): boolean =>

@@ -1,0 +1,36 @@
+import { expect, test } from 'vitest';
+import { subgraph } from '../support/federation.js';
+import { backend, start } from '../support/harness.js';
+
+const ROWS = 6000;
+const FILLER = 'é'.repeat(200);
+const SCHEMA = 'type Query { loose: [Row] strict: [Row!] } type Row { id: Int! text: String parts: [Row] }';
+const rowsOf = (count) => Array.from({ length: count }, (_, id): any => ({ id, text: FILLER, parts: [{ id }] }));
+
+/** Two subgraphs, so that the result is completed as a join's is. */
+async function answering(data, config = {}) {
+  const rows = await backend(() => ({ data }));
+  const other = await subgraph('type Query { other: Int }');
+  const sources = { rows: { subgraph: rows.url, schema: SCHEMA }, other: { subgraph: other.url } };
+  return start({ sources, tools: { maxResultTokens: 10_000_000 }, ...config });
+}
+
+test('a result that is built in several turns is whole, and a late null spreads as an early one does', async () => {
+  const rows = rowsOf(ROWS);
+  rows[5000].id = null;
+  const { execute } = await answering({ loose: rows, strict: rows });
+  const loose = await execute('{ loose { id text parts { id } } }');
+  expect(loose.data).toEqual({ loose: rows.with(5000, null) });
+  expect(loose.errors.map(({ path }) => path)).toEqual([['loose', 5000, 'id']]);
+  const strict = await execute('{ strict { id text } }');
+  expect(strict.data).toEqual({ strict: null });
+  expect(strict.errors.map(({ path }) => path)).toEqual([['strict', 5000, 'id']]);
+});
+
+test('a field that passes the size limit in a later turn is refused by name, and its sibling stays', async () => {
+  const { execute } = await answering({ loose: rowsOf(ROWS), strict: [{ id: 1 }] }, { limits: { resultSize: '1mb' } });
+  expect(await execute('{ loose { id text } strict { id } }')).toMatchObject({
+    data: { loose: null, strict: [{ id: 1 }] },
+    errors: [{ path: ['loose'], message: expect.stringContaining('limits.resultSize') }],
+  });
+});
