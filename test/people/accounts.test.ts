@@ -157,7 +157,7 @@ test('a missing account under a write that was made does not ask for the write a
   const { files, sources } = await keyed();
   ownDataDir();
   const shared = { openapi: './notes.json', url: (await backend(() => ({ id: 'n1' }))).url, prefix: 'Team' };
-  const links = { 'TeamNote.mine': { field: 'note', args: { id: 'id' } } };
+  const links = { 'TeamDeleteNoteResult.mine': { field: 'note', args: { id: 'id' } } };
   const weft = await start({ sources: { ...sources, shared }, links, tools: { mutations: 'all' } }, files);
   const { errors } = await weft.execute('mutation { TeamdeleteNote(id: "n1") { mine { text } } }');
   expect(errors).toMatchObject([{ message: expect.stringMatching(/weft login notes.*Repeat a write only if/) }]);
