@@ -30,7 +30,11 @@ export async function attachFacts(
       const field = isOwnedBy(source, type, name) ? fieldIn(schema, type, name) : undefined;
       const element = argument === undefined ? field : field?.args?.find((candidate) => candidate.name === argument);
       const standsFor = declared.standsFor?.map((other) => other.replace(/^\w+/, (own) => typeNames.get(own) ?? own));
-      if (element) setFacts(element, standsFor ? { ...declared, standsFor } : declared);
+      if (!element) continue;
+      // Subgraphs share fields, and each may have something to say of one.
+      const earlier = factsOf(element);
+      const merged = standsFor && [...(earlier.standsFor ?? []), ...standsFor];
+      setFacts(element, { ...earlier, ...declared, ...(merged && { standsFor: merged }) });
     }
   }
   for (const link of links) {

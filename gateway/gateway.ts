@@ -86,7 +86,7 @@ export async function createGateway({ previous, callers = [], ...options }: Gate
   const prepare = withPages(runner, compiler);
   const throughCache = createResponseCache({ ...options, version: graph.version });
 
-  const needsApproval = createApprovalPolicy(config.tools.approve, mutations);
+  const needsApproval = createApprovalPolicy(config.tools.approve, mutations, wholeSchema);
   const write = createWriter({
     graph,
     schema: wholeSchema,

@@ -21,9 +21,10 @@ export function wantsArguments({ message, extensions }: ResultError, { omitted, 
   // A proxy, or a port that expects TLS, refuses with a page or plain text.
   const isFromApi = /^\s*([[{]|$)/.test(body);
   if ((status === 400 || status === 422) && isFromApi) return true;
-  if (body.trimStart().startsWith('<')) return false;
+  // Only gRPC, which has no body, calls a missing field an unknown error.
+  if (body.trimStart().startsWith('<') || (status === 500 && body !== '')) return false;
   const spaced = (text: string): string => ` ${splitWords(text).join(' ')} `;
   const words = spaced(message);
   const namesOne = omitted.some((name) => words.includes(spaced(name)));
-  return (namesOne && ASKS.test(message)) || (status < 500 && ASKS_FOR_ANY.test(message));
+  return (namesOne && ASKS.test(message)) || (status < 500 && status !== 404 && ASKS_FOR_ANY.test(message));
 }

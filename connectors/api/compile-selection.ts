@@ -5,7 +5,7 @@ import type { Meter } from '../../core/memory.js';
 import { MOST_ERRORS } from '../../core/result.js';
 import { withoutKeys } from '../withhold.js';
 import { collectFields, subselections } from './collect-fields.js';
-import type { Fault } from './find-fault.js';
+import { compileFaultFinder, type Fault } from './find-fault.js';
 import type { ApiField, ObjectType, TypeRef, Types, UnionType } from './model.js';
 import { compileMemberPicker } from './pick-member.js';
 import { createKeyFinder, unionsWith } from './withheld-keys.js';
@@ -83,10 +83,13 @@ function selectKnown(type: ObjectType, selections: SelectionNode[], types: Types
   const select = selectFields(type, selections, types);
   const declared = new Set(type.fields.map(({ key }) => key));
   if (declared.has(undefined)) return select;
+  const findFault = compileFaultFinder({ type: type.name }, types);
   return (value, state) => {
     for (const key in value) if (declared.has(key)) return select(value, state);
-    const keys = Object.keys(value);
-    return keys.length === 0 ? select(value, state) : report({ kind: 'other object', keys }, state);
+    const fault = findFault(value);
+    // That one optional property is absent is no sign of another shape.
+    const isSparse = fault?.kind === 'other object' && declared.size === 1;
+    return !fault || isSparse ? select(value, state) : report(fault, state);
   };
 }
 

@@ -18,7 +18,10 @@ export type Fault =
 
 export type FindFault = (value: unknown) => Fault | undefined;
 
-export function compileFaultFinder({ type, errorShapes = [] }: AnswerSpec, types: Types): FindFault {
+export function compileFaultFinder(
+  { type, errorShapes = [] }: Pick<AnswerSpec, 'type' | 'errorShapes'>,
+  types: Types,
+): FindFault {
   const isList = typeof type !== 'string';
   const fields = fieldsOfType(nameOf(type), types);
   // Untyped JSON reaches the caller as it is.

@@ -5,36 +5,48 @@ import type { Fault } from './find-fault.js';
 
 const NOTICE_KEY = /^(message|msg|detail|info|result|status|status[_-]?code|code|ok|success)$/i;
 const DONE =
-  /\b(ok|done|success(ful(ly)?)?|succeeded|accepted|queued|created|added|saved|stored|updated|changed|deleted|removed|sent|cancell?ed|completed)\b/i;
+  /\b(ok|done|success(ful(ly)?)?|succeeded|accepted|queued|created|added|saved|stored|updated|deleted|removed|sent|cancell?ed|completed)\b/i;
 const NOT_DONE =
   /\b(no|not|nothing|never|cannot|unable|false|already|must|required?|missing|invalid|unknown|unauth\w*|unsuccessful|unavailable|forbidden|denied|refused|rejected|locked|conflict|expired|exceeded|limit|quota|too|again|fail\w*|\w*errors?|\w*exception)\b|n['’]t\b/i;
-const FAILING_STATUS = /^[45]\d\d$/;
+const FLAG_KEY = /^(ok|success)$/i;
+const VERDICT_KEY = /^(status|result)$/i;
+const YES = /^(true|ok|success(ful)?|succeeded)$/i;
+const CODE_KEY = /code|status/i;
+const GOOD_CODE = /^(0|2\d\d)$/;
 
-/** Whether a write's answer is only words, and gives no cause to doubt the status that it came with. */
+/** Whether a write's answer is only words, and they say that it was done. */
 export function isAcknowledgement(answer: unknown, fault: Fault): answer is JsonObject {
   if (!isJsonObject(answer)) return false;
   const isNotice = Object.entries(answer).every(
     ([key, value]) => NOTICE_KEY.test(key) && (value === null || typeof value !== 'object'),
   );
   if (!isNotice || Object.keys(answer).length === 0) return false;
-  // The shape that is documented for failures is one, unless its words say otherwise.
-  return fault.kind === 'error' ? !fault.isPartial && saysDone(answer) : !saysNotDone(answer);
+  return !(fault.kind === 'error' && fault.isPartial) && saysDone(answer);
 }
 
 /** What a write's faulty answer tells of the write. */
 export function outcomeOfFault(fault: Fault): WriteOutcome {
   if (fault.kind === 'error') return 'may have happened';
-  return fault.said === undefined || saysDone(fault.said) ? 'happened' : 'may have happened';
+  const isNotice = fault.said !== undefined || fault.keys.every((key) => NOTICE_KEY.test(key));
+  return !isNotice || saysDone(fault.said ?? {}) ? 'happened' : 'may have happened';
 }
 
-export function soundsLikeFailure(text: string): boolean {
-  return FAILING_STATUS.test(text) || NOT_DONE.test(text.replaceAll('_', ' '));
+export function soundsDone(text: string): boolean {
+  return DONE.test(text) && !soundsLikeFailure(text);
 }
 
-function saysNotDone(notice: JsonObject): boolean {
-  return Object.values(notice).some((value) => soundsLikeFailure(String(value)));
+function soundsLikeFailure(text: string): boolean {
+  return NOT_DONE.test(text.replaceAll('_', ' '));
 }
 
+/** There are too many ways to say no, so it takes a yes. A plain verdict outweighs any words beside it. */
 function saysDone(notice: JsonObject): boolean {
-  return !saysNotDone(notice) && Object.values(notice).some((value) => DONE.test(String(value)));
+  const entries = Object.entries(notice).map(([key, value]) => ({ key, text: String(value) }));
+  const flag = entries.find(({ key }) => FLAG_KEY.test(key));
+  if (flag) return flag.text === '1' || YES.test(flag.text);
+  if (entries.some(({ key, text }) => VERDICT_KEY.test(key) && YES.test(text))) return true;
+  const codes = entries.filter(({ key, text }) => CODE_KEY.test(key) && /^-?\d+$/.test(text));
+  if (codes.some(({ text }) => !GOOD_CODE.test(text)) || entries.some(({ text }) => soundsLikeFailure(text)))
+    return false;
+  return codes.length > 0 || entries.some(({ text }) => DONE.test(text));
 }

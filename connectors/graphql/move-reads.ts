@@ -1,4 +1,12 @@
-import { type DefinitionNode, type DocumentNode, Kind, type ObjectTypeDefinitionNode, parse } from 'graphql';
+import {
+  type DefinitionNode,
+  type DocumentNode,
+  type FieldDefinitionNode,
+  Kind,
+  type ObjectTypeDefinitionNode,
+  parse,
+  print,
+} from 'graphql';
 import { createReadPicker, type ReadsConfig } from '../reads.js';
 
 export interface MovedReads {
@@ -7,6 +15,8 @@ export interface MovedReads {
   reads: string[];
   warnings: string[];
 }
+
+const WRITING_NAME = /^(add|create|delete|remove|set|update)(?![a-z])/;
 
 /** The name of a root type in a tidied schema, whether or not the type exists. */
 export function rootName({ definitions }: DocumentNode, operation: string): string | undefined {
@@ -34,7 +44,7 @@ export function moveReads(document: DocumentNode, config: ReadsConfig, inaccessi
     if (taken.has(name)) warnings.push(`reads: the mutation ${name} stays one, since a query has that name too.`);
     return !taken.has(name);
   });
-  warnings.push(...picker.unmatched());
+  warnings.push(...picker.unmatched(), ...moved.flatMap((field) => warnOfWritesUnder(field, document)));
   if (!mutation || moved.length === 0) return { document, reads: [], warnings };
 
   const [emptyQuery, plainSchema] = parse('type Query schema { query: Query }').definitions;
@@ -51,4 +61,17 @@ export function moveReads(document: DocumentNode, config: ReadsConfig, inaccessi
     fields: [...(query?.fields ?? []), ...moved],
   });
   return { document: { ...document, definitions }, reads: moved.map(({ name }) => name.value), warnings };
+}
+
+/** Some APIs group their writes under a field, and whatever is under a query runs as a read. */
+function warnOfWritesUnder({ name, type }: FieldDefinitionNode, { definitions }: DocumentNode): string[] {
+  const returned = definitions
+    .filter((node) => node.kind === Kind.OBJECT_TYPE_DEFINITION)
+    .find((node) => node.name.value === print(type).replace(/\W/g, ''));
+  const writes = (returned?.fields ?? []).map((field) => field.name.value).filter((field) => WRITING_NAME.test(field));
+  return writes.length > 0
+    ? [
+        `reads: with ${name.value}, the fields under it count as reads too: ${writes.join(', ')}. Hide those that write.`,
+      ]
+    : [];
 }

@@ -19,6 +19,7 @@ import { listedValues } from '../../core/listed-values.js';
 import { ConfigError, messageOf } from '../../core/problem.js';
 import type { ReadsConfig } from '../reads.js';
 import { refuseForeignTransports } from './foreign-transports.js';
+import { withInheritedFacts } from './inherited-facts.js';
 import { findInaccessible, markInaccessible } from './keep-inaccessible.js';
 import { completeIntrospection, parseSdl } from './mend-text.js';
 import { moveReads, rootName } from './move-reads.js';
@@ -61,7 +62,8 @@ export default function readSchema({ text, origin, federated, ...choices }: Sche
     document = mended.document;
     if (federated) refuseForeignTransports(document, origin);
     // What a subgraph can do without depends on the other subgraphs, so composition drops its flaws.
-    if (federated) return { sdl: mended.sdl, facts: findListedValues(document), reads: [], warnings };
+    if (federated)
+      return { sdl: mended.sdl, facts: withInheritedFacts(findListedValues(document), document), reads: [], warnings };
   } catch (error) {
     if (error instanceof ConfigError) throw error;
     return fail([error]);
@@ -78,7 +80,7 @@ export default function readSchema({ text, origin, federated, ...choices }: Sche
   const schema = withoutOpaqueDefaults(buildASTSchema(sound, { assumeValid: true }));
   return {
     sdl: markInaccessible(printWithRoots(schema), schema, inaccessible),
-    facts: findListedValues(sound),
+    facts: flaws.length > 0 ? withInheritedFacts(findListedValues(sound), moved.document) : findListedValues(sound),
     reads: moved.reads,
     warnings: [...warnings, ...moved.warnings, ...flaws],
   };

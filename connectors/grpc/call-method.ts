@@ -1,8 +1,10 @@
 import { status } from '@grpc/grpc-js';
 import { clip } from '../../core/brief.js';
+import type { JsonObject } from '../../core/json.js';
 import { isDeeperThan, tooDeep } from '../../core/json-weight.js';
 import { messageOf } from '../../core/problem.js';
 import { UpstreamError } from '../guard/upstream-error.js';
+import type { ProcedureBackend } from '../procedures/create-procedure-source.js';
 import type { CallProcedure } from '../procedures/procedure.js';
 import type { SourceLoader } from '../source.js';
 import { type Channel, httpStatusOf } from './channel.js';
@@ -27,18 +29,22 @@ export function createMethodCaller(
   { name: source, upstream }: SourceLoader,
   channel: Channel,
   definitions: Definitions,
-): CallProcedure {
+): Pick<ProcedureBackend, 'call' | 'check'> {
   const codec = createCodec(definitions);
   const methods = new Map(definitions.methods.map((method) => [pathOf(method), method]));
 
-  return async ({ id: path, args, isRead, quote }, context) => {
-    const { input, output, serverStreams: isStream } = methods.get(path) as ProtoMethod;
-    let message: Buffer;
+  function encode(path: string, args: JsonObject): Buffer {
+    const { input } = methods.get(path) as ProtoMethod;
     try {
-      message = args.input === undefined || args.input === null ? Buffer.alloc(0) : codec.encode(input, args.input);
+      return args.input === undefined || args.input === null ? Buffer.alloc(0) : codec.encode(input, args.input);
     } catch (error) {
       throw new Error(`The argument "input" does not fit: ${clip(messageOf(error), 400)}`);
     }
+  }
+
+  const call: CallProcedure = async ({ id: path, args, isRead, quote }, context) => {
+    const { output, serverStreams: isStream } = methods.get(path) as ProtoMethod;
+    const message = encode(path, args);
     const { messages, ending, cut } = await channel.call({ path, message, isRead, isStream }, context);
 
     let failure: UpstreamError | undefined;
@@ -66,4 +72,5 @@ export function createMethodCaller(
     context.usage.reuse = 'nobody';
     return { value: values, asides: [{ cut: `This is only the start of a stream: ${cut}.` }] };
   };
+  return { call, check: encode };
 }

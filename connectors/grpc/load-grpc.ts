@@ -34,12 +34,12 @@ export async function loadGrpc(loader: SourceLoader<GrpcConfig>): Promise<Loaded
         .map((method) => skip(method, 'it takes a stream of requests')),
     ];
     const usable = { ...types, methods: methods.filter(({ clientStreams }) => !clientStreams) };
-    const call = createMethodCaller(loader, channel, usable);
+    const caller = createMethodCaller(loader, channel, usable);
     const destination = JSON.stringify([origin, usable]);
     const loaded = await createProcedureSource(loader, methodsToProcedures(usable), {
       method: METHOD,
       destination,
-      call,
+      ...caller,
     });
     return {
       ...loaded,

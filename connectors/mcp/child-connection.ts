@@ -81,5 +81,5 @@ export function connectToChild(loader: SourceLoader, program: Program, user = ''
       await server.close();
     },
   };
-  return withHandover(connection, server, loader);
+  return withHandover(connection, { server, key }, loader);
 }

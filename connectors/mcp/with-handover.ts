@@ -13,6 +13,8 @@ interface Holder {
   requests: Set<Promise<unknown>>;
   /** While that one is open, this one's program stays stopped. A reload that fails closes it. */
   replacedBy?: Holder;
+  /** The programs that it has been stopped for. One that failed even so is not worth its state a second time. */
+  yieldedTo: Set<string>;
 }
 
 /** Those that are open, oldest first. */
@@ -20,10 +22,10 @@ const holders: Holder[] = [];
 
 export function withHandover(
   connection: Connection,
-  server: ChildServer,
-  { owner, name: source }: SourceLoader,
+  { server, key }: { server: ChildServer; key: string },
+  { owner, name: source, log }: SourceLoader,
 ): Connection {
-  const own: Holder = { owner, source, server, requests: new Set() };
+  const own: Holder = { owner, source, server, requests: new Set(), yieldedTo: new Set() };
   const earlier = holders.filter((other) => other.owner === owner && other.source === source);
   let predecessors = earlier.filter((other) => other.server !== server);
   holders.push(own);
@@ -40,9 +42,15 @@ export function withHandover(
       return answer.finally(() => own.requests.delete(answer));
     },
     async makeRoom() {
-      const inTheWay = server.hasNoProgram ? [] : predecessors.filter((other) => holders.includes(other));
+      const inTheWay = server.hasNoProgram
+        ? []
+        : predecessors.filter((other) => holders.includes(other) && !other.yieldedTo.has(key));
       predecessors = [];
-      for (const other of inTheWay) other.replacedBy = own;
+      for (const other of inTheWay) {
+        other.replacedBy = own;
+        other.yieldedTo.add(key);
+        log('(weft: the changed program failed beside the old one, which is stopped to make room)');
+      }
       await Promise.allSettled(inTheWay.flatMap(({ requests }) => [...requests]));
       await Promise.all(inTheWay.map((other) => other.server.stop()));
       return inTheWay.length > 0;

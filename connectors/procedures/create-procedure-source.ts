@@ -15,7 +15,7 @@ import { compileSelection, type Selecting, selectAt, withoutWithheld } from '../
 import { describeFault } from '../api/describe-fault.js';
 import { compileFaultFinder, type Fault } from '../api/find-fault.js';
 import type { Endpoint } from '../api/model.js';
-import { isAcknowledgement, outcomeOfFault, soundsLikeFailure } from '../api/read-notice.js';
+import { isAcknowledgement, outcomeOfFault, soundsDone } from '../api/read-notice.js';
 import { Unsendable } from '../api/serialize.js';
 import { toWire, type Wiring } from '../api/to-wire.js';
 import { createKeyFinder, createQuotedKeyFinder, nameOf } from '../api/withheld-keys.js';
@@ -34,6 +34,8 @@ export interface ProcedureBackend {
   method: string;
   destination: string;
   call: CallProcedure;
+  /** Throws for arguments that `call` would refuse to send. */
+  check?(id: string, args: JsonObject): unknown;
   /** Takes its secrets out of its words. Default: those of the source's HTTP settings. */
   redact?(text: string, context: CallContext): string;
 }
@@ -104,7 +106,7 @@ export async function createProcedureSource(
         }
         if (typeof answer.value === 'string' && types.has(nameOf(type))) {
           const text = hasGuardedFields ? BODY_WITHHELD : redact(quote(answer.value));
-          if (isWrite && !soundsLikeFailure(answer.value)) return acknowledge(text);
+          if (isWrite && soundsDone(answer.value)) return acknowledge(text);
           const words = `answered with text in the place of ${nameOf(type)}: ${clip(text, LONGEST_QUOTE)}`;
           return report(words, [key], 'may have happened');
         }
@@ -151,7 +153,9 @@ export async function createProcedureSource(
       rootCalls(document, variables).map(({ field, args }) => {
         const endpoint = endpoints.get(field) as Endpoint;
         const sent = wireArguments(endpoint, args, { types, bounds, sendsDefaults: true });
-        return { method: backend.method, path: procedureAt(endpoint.path).id, values: [['arguments', sent]] };
+        const { id } = procedureAt(endpoint.path);
+        backend.check?.(id, sent);
+        return { method: backend.method, path: id, values: [['arguments', sent]] };
       }),
   };
 }

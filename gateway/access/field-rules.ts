@@ -130,7 +130,7 @@ export function findFieldRules({ schema, graph, config, guards, isPartial }: Fie
   const merges = fields.flatMap(({ field, coordinate }) =>
     (factsOf(field).standsFor ?? []).map((original) => [original, coordinate] as const),
   );
-  for (const [from, to] of [...pairs, ...pairs.map(([parent, child]) => [child, parent] as const), ...merges]) {
+  for (const [from, to] of [...merges, ...pairs, ...pairs.map(([parent, child]) => [child, parent] as const)]) {
     demand(to, result.rules.get(from));
     if (result.hidden.has(from)) result.hidden.add(to);
   }

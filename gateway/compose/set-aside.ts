@@ -1,7 +1,7 @@
 import { type DefinitionNode, isTypeDefinitionNode, Kind, type TypeDefinitionNode } from 'graphql';
 import type { Link } from '../graph.js';
 import { createDraft, type Draft, isTypeLike, ROOT_TYPES, reachableFrom, referencedTypes } from './draft.js';
-import { directivesIn } from './map-definition.js';
+import { directivesIn, type Parts } from './map-definition.js';
 
 /** Types and root fields of one source that no join can touch. Composing them would only copy them, slowly. */
 export interface Aside {
@@ -53,7 +53,10 @@ function attachedTo({ definitions, types }: Draft): DefinitionNode[] {
 }
 
 function isPlain(node: DefinitionNode): node is TypeDefinitionNode {
-  return isTypeDefinitionNode(node) && directivesIn(node).every(({ name }) => name.value === 'deprecated');
+  const { fields, values, types } = node as Parts;
+  // A schema whose flaws could not be dropped has such a type, and Apollo says what is wrong with it.
+  const isEmpty = (fields ?? values ?? types)?.length === 0;
+  return isTypeDefinitionNode(node) && !isEmpty && directivesIn(node).every(({ name }) => name.value === 'deprecated');
 }
 
 /** A root type with only some of its fields. Undefined for any other type, and when no field is left. */

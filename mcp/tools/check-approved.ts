@@ -1,4 +1,4 @@
-import { isObjectType } from 'graphql';
+import { isInterfaceType, isObjectType } from 'graphql';
 import { globMatcher } from '../../core/glob.js';
 import type { Problem } from '../../core/problem.js';
 import { didYouMean } from '../../core/suggest.js';
@@ -10,7 +10,9 @@ import type { ScriptTool } from './script-tool.js';
 export function checkApproved(scripts: ScriptTool[], curated: Tool[], { config, gateway }: ToolServices): Problem[] {
   const { approve } = config.tools;
   if (!Array.isArray(approve)) return [];
-  const types = Object.values(gateway.loaded.wholeSchema.getTypeMap()).filter(isObjectType);
+  const types = Object.values(gateway.loaded.wholeSchema.getTypeMap()).filter(
+    (type) => isObjectType(type) || isInterfaceType(type),
+  );
   const fields = types.flatMap((type) => Object.keys(type.getFields()).map((field) => `${type.name}.${field}`));
   const names = [
     ...fields

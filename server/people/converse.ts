@@ -2,6 +2,7 @@ import { unsentWrite, type Verdict } from '../../core/approval.js';
 import type { CallContext } from '../../core/call-context.js';
 import { stringifyJson } from '../../core/json.js';
 import type { ResultError } from '../../core/result.js';
+import { markWrite } from '../../core/write-outcome.js';
 import type { Action, Asker, OpenQuestion, Question } from '../../mcp/elicitation.js';
 import type { ToolResult } from '../../mcp/tool.js';
 import { type Invitation, invite } from './invite.js';
@@ -12,6 +13,8 @@ import type { Setting } from './setting.js';
 const MOST_APPROVALS = 3;
 const NEVER_THE_SAME =
   'This write was approved, but differed each time that it was to be sent: by a plugin, a forwarded header or a reload. Nothing of it was sent.';
+const ALREADY_SENT =
+  'This call has already sent its approved write, which may have happened. A further one needs a new approval.';
 
 export interface PeopleHooks extends Required<Pick<CallContext, 'approve' | 'onMissingAccount'>> {
   /** Whether the try has ended in a question, and so is no failure. */
@@ -101,9 +104,14 @@ async function tryOnce(conversation: Conversation, given: Given): Promise<Try> {
   let isApproved = false;
 
   async function approve(write: Parameters<PeopleHooks['approve']>[0]): Promise<Verdict> {
-    const via = !isApproved && write.binding === given.binding ? setting.asker?.via : undefined;
+    // A plugin may try again within the call.
+    if (isApproved)
+      return {
+        refusal: markWrite({ message: ALREADY_SENT, extensions: { code: 'APPROVAL_REQUIRED' } }, 'may have happened'),
+      };
+    const via = write.binding === given.binding ? setting.asker?.via : undefined;
     sought = via ? { verdict: { approval: via } } : await seekApproval(write, setting, given.question);
-    isApproved ||= !sought.verdict.refusal;
+    isApproved = !sought.verdict.refusal;
     return sought.verdict;
   }
 
@@ -113,7 +121,7 @@ async function tryOnce(conversation: Conversation, given: Given): Promise<Try> {
     return sentence;
   }
 
-  const isQuestion = (): boolean => sought?.question !== undefined && !isApproved;
+  const isQuestion = (): boolean => sought?.question !== undefined;
   const { result, hasWritten } = await conversation.run(setting, { approve, onMissingAccount, isQuestion });
   return { result, isFinal: hasWritten || isApproved, sought, links };
 }

@@ -35,6 +35,8 @@ test('check --live leaves a source unproven when its read fails only for want of
     failed4: await grpc(status.INTERNAL, 'disk full'),
     failed5: await rest(400, 'Client sent an HTTP request to an HTTPS server.'),
     failed6: await rest(404, ''),
+    failed7: await rest(500, '{"message":"The q pool is full; a restart is required"}'),
+    failed8: await rest(404, '{"message":"No route matches; check the path parameters"}'),
   };
   const get = { parameters: [{ name: 'q', in: 'query' }], responses: { 200: { description: 'Found.' } } };
   const document = { openapi: '3.0.0', info: { title: 'a', version: '1' }, paths: { '/things': { get } } };

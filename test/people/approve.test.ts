@@ -219,6 +219,25 @@ describe('tools.approve', () => {
     expect(api.writes()).toHaveLength(1);
   });
 
+  test.each(['User.close', 'Account.close'])('as %s holds on an object and on its interface', async (glob) => {
+    const sdl =
+      'type Query { a: Int } type Mutation { user: User } interface Account { close(why: String): Int } type User implements Account { close(why: String): Int }';
+    const server = await graphqlBackend(sdl, { user: {} });
+    const { execute, asked } = await asking(
+      { sources: { app: { graphql: server.url } }, tools: { mutations: 'all', approve: [glob] } },
+      {},
+    );
+    for (const type of ['User', 'Account']) await execute(`mutation { user { ... on ${type} { close } } }`);
+    expect(asked).toHaveLength(2);
+  });
+
+  test("gives a plugin's retry no second write, and does not deny the first", async () => {
+    const api = await notes({}, (_, response) => response.writeHead(500).end());
+    const files = { ...api.files, 'retry.mjs': 'export const toolCall = async (_, next) => (await next(), next());' };
+    const { execute } = await asking({ ...api.config, plugins: ['./retry.mjs'] }, files);
+    expect([(await execute(EDIT)).errors[0].extensions.write, api.writes().length]).toEqual(['may have happened', 1]);
+  });
+
   test('finds a write under a namespace', async () => {
     const sdl = 'type Query { a: Int } type Mutation { users: Users } type Users { ban(id: ID!): Boolean }';
     const server = await graphqlBackend(sdl, { users: { ban: () => true } });

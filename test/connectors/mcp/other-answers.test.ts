@@ -9,7 +9,7 @@ test("an answer that is not of a tool's type is never lost, and a write that say
   );
   const { execute } = await start(
     { sources: { it: { mcp: url, samples: { read: './a.json', remove: './a.json' } } }, tools: { mutations: 'all' } },
-    { 'a.json': { id: 1, owner: { name: 'Ada' } } },
+    { 'a.json': { id: 1, owner: { name: 'Ada', age: 36 } } },
   );
   const ask = (query, sent) => {
     answer = sent;

@@ -77,7 +77,7 @@ test('a nested object or an item that shares no key with its type names its keys
     data: { team: { members: read } },
     errors: [
       { path: ['team', 'members', 1], message: expect.stringMatching(/Its keys: login\.$/) },
-      { path: ['team', 'members', 3], message: expect.stringMatching(/Its keys: error\.$/) },
+      { path: ['team', 'members', 3], message: expect.stringMatching(/with an error.*gone/) },
     ],
   });
   const { data, errors } = await execute('{ users { name } }');
@@ -101,13 +101,25 @@ test('a write that answers only with words is a success with those words, unless
     return execute(`mutation { op: ${field} { a } }`);
   };
   for (const field of ['plain', 'documented', 'several']) {
-    for (const body of [{ message: 'Deleted' }, { success: true }, { status: 200, message: 'Gelöscht' }]) {
+    for (const body of [
+      { message: 'Deleted' },
+      { success: true, message: 'Account locked' },
+      { status: 200, message: 'Gelöscht' },
+    ]) {
       expect(await write(field, body)).toEqual({
         data: { op: null },
         responses: [{ path: ['op'], status: 200, body }],
       });
     }
-    for (const body of [{ message: 'Not deleted' }, { success: false }, { code: 403, message: 'Nein' }]) {
+    for (const body of [
+      { message: 'Not deleted' },
+      { message: 'Insufficient funds' },
+      { status: 'declined' },
+      { ok: 0 },
+      { code: 9, message: 'Updated by another' },
+      { success: false },
+      { code: 403, message: 'Nein' },
+    ]) {
       expect((await write(field, body)).errors).toMatchObject([{ extensions: { write: 'may have happened' } }]);
     }
   }
