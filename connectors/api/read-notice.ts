@@ -26,9 +26,8 @@ export function isAcknowledgement(answer: unknown, fault: Fault): answer is Json
 
 /** What a write's faulty answer tells of the write. */
 export function outcomeOfFault(fault: Fault): WriteOutcome {
-  if (fault.kind === 'error') return 'may have happened';
-  const isNotice = fault.said !== undefined || fault.keys.every((key) => NOTICE_KEY.test(key));
-  return !isNotice || saysDone(fault.said ?? {}) ? 'happened' : 'may have happened';
+  if (fault.kind === 'error' || fault.keys.every((key) => NOTICE_KEY.test(key))) return 'may have happened';
+  return fault.said === undefined || saysDone(fault.said) ? 'happened' : 'may have happened';
 }
 
 export function soundsDone(text: string): boolean {

@@ -89,7 +89,7 @@ test.each(['graphql', 'subgraph'])(
       'type Query { u: U i: I } interface I { a: Int b: Int z: Int } type U implements I { a: Int b: Int c: Int }';
     const auth = { apiKeys: [{ name: 'ann', key: 'the-key-that-ann-uses' }], scopes: { 'I.a': ['s'] } };
     const { execute } = await start({ sources: { it: { [kind]: 'http://127.0.0.1:9', schema } }, auth, hide: ['I.b'] });
-    expect((await execute('{ u { a } }')).errors[0].extensions.code).toBe('FORBIDDEN');
+    expect((await execute('{ u { a } }')).errors[0].extensions.code).toBe('INSUFFICIENT_SCOPE');
     expect((await execute('{ u { b } }')).errors[0].extensions.code).toBe('GRAPHQL_VALIDATION_FAILED');
   },
 );
