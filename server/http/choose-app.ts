@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import { CLIENT_CAPABILITIES_META_KEY } from '@modelcontextprotocol/server';
 import { clip } from '../../core/brief.js';
 import { valueAt } from '../../core/json.js';
@@ -8,8 +7,7 @@ import type { Toolbox } from '../../mcp/toolbox.js';
 import type { AppChoice } from '../../mcp/with-app.js';
 import type { CallerRequest } from '../request/caller-request.js';
 import { HttpError } from '../request/http-error.js';
-
-const UI_SESSION = 'ui.';
+import { SESSION_HEADER, sessionIdFor, UI_SESSION } from './legacy-sessions.js';
 
 /** The app that `?app=` names, in the dialect that `?appTarget=` or the client asks for. */
 export function chooseApp({ apps }: Toolbox, incoming: CallerRequest, message: unknown): AppChoice | undefined {
@@ -41,12 +39,9 @@ function declaresUi({ request, response }: CallerRequest, message: unknown): boo
   const capabilities = isOpening
     ? valueAt(message, ['params', 'capabilities'])
     : valueAt(message, ['params', '_meta', CLIENT_CAPABILITIES_META_KEY]);
-  if (!capabilities) return String(request.headers['mcp-session-id']).startsWith(UI_SESSION);
+  if (!capabilities) return String(request.headers[SESSION_HEADER]).startsWith(UI_SESSION);
   const types = valueAt(capabilities, ['extensions', UI_EXTENSION, 'mimeTypes']);
   const declares = Array.isArray(types) && types.includes(PAGE_TYPE);
-  if (declares && isOpening) {
-    response.setHeader('mcp-session-id', UI_SESSION + randomUUID());
-    response.appendHeader('access-control-expose-headers', 'mcp-session-id');
-  }
+  if (declares && isOpening) response.setHeader(SESSION_HEADER, UI_SESSION + sessionIdFor(capabilities));
   return declares;
 }

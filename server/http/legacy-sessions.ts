@@ -1,4 +1,4 @@
-import type { JSONRPCMessage, JSONRPCRequest } from '@modelcontextprotocol/server';
+import type { JSONRPCMessage } from '@modelcontextprotocol/server';
 import type { Caller } from '../../core/call-context.js';
 import { stringifyJson } from '../../core/json.js';
 import { randomToken } from '../../core/random-token.js';
@@ -9,7 +9,9 @@ import type { Runtime } from '../runtime/runtime.js';
 import { createMailbox } from './mailbox.js';
 
 export const SESSION_HEADER = 'mcp-session-id';
-const SESSION_ID = /^weft1\.(f?)(u?)\.[\w-]{22}$/;
+/** Stands before the id of a client that shows MCP Apps. */
+export const UI_SESSION = 'ui.';
+const SESSION_ID = /^(?:ui\.)?weft1\.(f?)(u?)\.[\w-]{22}$/;
 
 /** What a client before 2026-07-28 can do across its requests. */
 export interface LegacySession {
@@ -24,8 +26,8 @@ export interface LegacySession {
  * Nothing is kept for it: it says how the client can elicit, and has a random part that tells its request ids from those
  * of others. It needs no signature, since a client may declare what it likes, and is checked anew in each request.
  */
-export function sessionIdFor({ params }: JSONRPCRequest): string {
-  const { takesForms, takesUrls } = modesOf(params?.capabilities);
+export function sessionIdFor(capabilities: unknown): string {
+  const { takesForms, takesUrls } = modesOf(capabilities);
   return `weft1.${takesForms ? 'f' : ''}${takesUrls ? 'u' : ''}.${randomToken()}`;
 }
 

@@ -98,7 +98,8 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
     let tool: Tool | undefined;
     const signals = new Map<unknown, AbortSignal>();
     for (const message of requests) {
-      if (message.method === 'initialize') response.setHeader(SESSION_HEADER, sessionIdFor(message));
+      if (message.method === 'initialize' && !response.hasHeader(SESSION_HEADER))
+        response.setHeader(SESSION_HEADER, sessionIdFor(message.params?.capabilities));
       tool = await admit(incoming, message, session.toolbox);
       if (tool && legacy) signals.set(message.id, legacy.signalFor(message.id));
       else if (tool?.operation?.kind === 'subscription') signals.set(message.id, cancellable(incoming, message.id));
