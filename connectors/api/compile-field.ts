@@ -48,7 +48,8 @@ export function compileField({ root, key, nodes }: SelectedRoot, api: Api): RunF
       request.quote = (body) => quoteWithoutKeys(body, reader.findQuotedKeys(context.withheld?.bySource.get(source)));
       request.observe = (last) => reader.readRefusal(last, reading);
       response = await upstream.send(request, transient);
-      return reader.read(await parseAhead(response, transient, `The answer of ${source}`), reading);
+      const answer = await parseAhead(response, transient, `The answer of ${source}`);
+      return answer.parsed ? await reader.readLarge(answer, reading) : reader.read(answer, reading);
     } catch (error) {
       const failure = toResultError(error, [key]);
       errors.add(root === 'Mutation' ? explainWrite(failure, response ? 'happened' : writeOutcomeOf(error)) : failure);

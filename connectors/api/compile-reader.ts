@@ -17,6 +17,7 @@ import { fileTypeOf } from './file-type.js';
 import { compileFaultFinder } from './find-fault.js';
 import { essenceOf } from './media-type.js';
 import type { Endpoint, Types } from './model.js';
+import { selectAhead } from './select-ahead.js';
 import type { ShowHeaders } from './show-headers.js';
 import { createKeyFinder, createQuotedKeyFinder, type FindKeys, nameOf } from './withheld-keys.js';
 
@@ -50,6 +51,8 @@ export interface Reader {
   findQuotedKeys: FindKeys;
   /** Gives the field's value. The call is charged the part of the answer that is kept. */
   read(parseable: Parseable, reading: Reading): unknown;
+  /** The same, in several turns, for an answer that is `parsed` already. */
+  readLarge(parseable: Parseable, reading: Reading): Promise<unknown>;
   /** For an answer that is no success. */
   readRefusal(response: UpstreamResponse, reading: Reading): void;
 }
@@ -65,6 +68,7 @@ export function compileReader(field: ReadField, { source, upstream, types, findA
   const findQuotedKeys = createQuotedKeyFinder(findAnyKeys, findOwnKeys);
   const findFault = compileFaultFinder(answer, types);
   const findItemFault = compileFaultFinder({ ...answer, type: nameOf(answer.type) }, types);
+  const selectedAhead = new WeakMap<object, unknown>();
   const isTyped = holds !== undefined || types.has(nameOf(answer.type));
   const withheldOf = ({ withheld }: CallContext): ReadonlySet<string> | undefined => withheld?.bySource.get(source);
   const explain = (error: ResultError, write: WriteOutcome): ResultError =>
@@ -133,7 +137,7 @@ export function compileReader(field: ReadField, { source, upstream, types, findA
     }
     if (!fault && Array.isArray(value)) reportErrorItems(value, status, { context, errors, isInData: true });
     const state: Selecting = { mismatches: [], omitted: 0, meter: new Meter(context.memory), withheld };
-    const selected = selectAt(key, select, value, state);
+    const selected = selectedAhead.get(value as object) ?? selectAt(key, select, value, state);
     state.meter.flush();
     for (const { message, path } of state.mismatches) {
       errors.add(explain({ message: `${source} ${message}`, path, extensions: { source } }, 'happened'));
@@ -201,6 +205,12 @@ export function compileReader(field: ReadField, { source, upstream, types, findA
 
   return {
     findQuotedKeys,
+    async readLarge(parseable, reading) {
+      const { context } = reading;
+      const options = { memory: context.memory, withheld: withheldOf(context) };
+      selectedAhead.set(parseable.parsed as object, await selectAhead(select, parseable.parsed, options));
+      return read(parseable, reading);
+    },
     read,
     readRefusal(response, { context, responses }) {
       const headers = response.status >= 300 ? headersOf(response, context) : undefined;

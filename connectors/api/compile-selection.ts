@@ -23,6 +23,8 @@ export interface Selecting {
   meter: Meter;
   /** The fields that the caller may not see. */
   withheld?: ReadonlySet<string>;
+  /** Where it is given, long lists are filled by these steps, in their order. */
+  later?: (() => void)[];
 }
 
 /** Cuts a backend's value to a selection. */
@@ -49,13 +51,26 @@ function selectLeaf(value: unknown, { meter }: Selecting): unknown {
   return value;
 }
 
+const ITEMS_PER_STEP = 2000;
+
 function selectList(selectItem: Select): Select {
   return (value, state) => {
     if (!Array.isArray(value)) return mismatch(value, 'a list', state);
     if (selectItem === selectLeaf) return selectLeaf(value, state);
     state.meter.add(OBJECT_BYTES + MEMBER_BYTES * value.length);
+    if (state.later && value.length > ITEMS_PER_STEP) return selectLater(value, selectItem, state);
     return value.map((item, index) => selectAt(index, selectItem, item, state));
   };
+}
+
+function selectLater(values: unknown[], selectItem: Select, state: Selecting): unknown[] {
+  const items: unknown[] = [];
+  for (let start = 0; start < values.length; start += ITEMS_PER_STEP) {
+    state.later?.push(() => {
+      for (const item of values.slice(start, start + ITEMS_PER_STEP)) items.push(selectAt(0, selectItem, item, state));
+    });
+  }
+  return items;
 }
 
 export function selectAt(step: string | number, select: Select, value: unknown, state: Selecting): unknown {

@@ -7,6 +7,8 @@ const PLAIN_JSON_TYPE = /^[^;]*[/+]json\s*(;\s*charset="?utf-?8"?\s*)?$/i;
 /** An answer, and `parseJsonWithin` for its text and for a part of it. */
 export interface Parseable {
   response: UpstreamResponse;
+  /** What a large answer holds, when that is known already. */
+  parsed?: unknown;
   parseWhole(): unknown;
   parse(text: string): unknown;
 }
@@ -25,7 +27,7 @@ export async function parseAhead(response: UpstreamResponse, bounds: JsonBounds,
     if (outcome.status === 'rejected') throw outcome.reason;
     return outcome.value;
   }
-  return { ...parseable, parseWhole };
+  return { ...parseable, parseWhole, ...(outcome.status === 'fulfilled' && { parsed: outcome.value }) };
 }
 
 function isLargeJson({ body, cut, headers }: UpstreamResponse): boolean {

@@ -34,3 +34,22 @@ test('a field that passes the size limit in a later turn is refused by name, and
     errors: [{ path: ['loose'], message: expect.stringContaining('limits.resultSize') }],
   });
 });
+
+test('a large REST answer is selected whole, and an item of the wrong shape is named', async () => {
+  const rows = rowsOf(ROWS).map(({ id, text }): any => ({ id, text }));
+  const api = await backend(({ path }) => (path === '/odd' ? rows.with(5000, 'a word') : rows));
+  const get = (path) => ({ get: path, sample: './rows.json', type: 'Row' });
+  const { execute } = await start(
+    {
+      sources: { api: { url: api.url, rest: { even: get('/even'), odd: get('/odd') } } },
+      tools: { maxResultTokens: 1e6 },
+    },
+    { 'rows.json': JSON.stringify(rows.slice(0, 2)) },
+  );
+  const ids = rows.map(({ id }): any => ({ id }));
+  expect(await execute('{ even { id } }')).toEqual({ data: { even: ids } });
+  expect(await execute('{ odd { id } }')).toMatchObject({
+    data: { odd: ids.with(5000, null) },
+    errors: [{ path: ['odd', 5000] }],
+  });
+});
