@@ -80,9 +80,10 @@ async function runFetch(node: FetchNode, parents: JsonObject[], run: PlainRun): 
   const { data } = await run.fetch(node, variables);
   if (!data) return;
   const received = data._entities;
-  if (!Array.isArray(received)) throw new Error('Expected "data._entities" in response to be an array');
-  if (received.length !== entities.length)
-    throw new Error(`Expected "data._entities" to contain ${entities.length} elements`);
+  if (!Array.isArray(received) || received.length !== entities.length)
+    throw new Error(
+      `${node.serviceName} did not answer with one item in _entities for each of ${entities.length} keys.`,
+    );
   for (const [index, entity] of entities.entries()) deepMerge(entity, received[index]);
 }
 
