@@ -1,6 +1,7 @@
 import { interpolate } from '../config/interpolate.js';
 import type { Config } from '../config/schema.js';
 import { parseConfig } from '../connectors/config.js';
+import { detectByStart } from '../connectors/detect-by-start.js';
 import { freeSourceName, nameSource } from '../connectors/name-source.js';
 import { createDiskCache, defaultCacheDir } from '../core/jobs/disk-cache.js';
 import { ConfigError } from '../core/problem.js';
@@ -33,10 +34,15 @@ export default async function serve(targets: string[], flags: Flags): Promise<nu
 async function configFor(targets: string[], flags: Flags): Promise<Config> {
   if (flags.config)
     throw new ConfigError('Give either sources or a config file. To add a source to the file, use `weft add`.');
-  const { detectSeveral, detectSource } = await import('../connectors/detect-source.js');
   const options = { url: flags.url, access: accessKeys(flags), disk: createDiskCache(defaultCacheDir()) };
   const sources: Record<string, unknown> = {};
   for (const target of targets) {
+    const plain = await detectByStart(target, flags.url);
+    if (plain) {
+      sources[nameSource(target, Object.keys(sources))] = { ...plain, ...sourceKeys(flags) };
+      continue;
+    }
+    const { detectSeveral, detectSource } = await import('../connectors/detect-source.js');
     const several = await detectSeveral(target);
     for (const warning of several?.warnings ?? []) warn(`warning: ${warning}`);
     for (const [name, source] of several?.sources ?? []) {

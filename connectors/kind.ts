@@ -24,12 +24,16 @@ export interface SourceKind<Keys extends z.ZodRawShape = z.ZodRawShape, Config =
   address(config: Config): string | undefined;
   /** Whether that URL is a base that paths are appended to. Otherwise a login's path starts at its origin. */
   hasBasePath?: boolean;
+  /** The modules that a thread needs to derive its schema, where they are slow to import. */
+  jobModules?: URL[];
   /** Whether its server says how people sign in, so that `oauth` need not. */
   discoversOAuth?: boolean;
   /** Rejects with `ConfigError` for what the user must fix, and with `UpstreamError` when the schema cannot be had now. */
   load?(loader: SourceLoader<Config>): Promise<LoadedSchema>;
   /** In the place of `load`, for a kind whose source stands for several of other kinds. */
   expand?(expander: Expander<Config>): Promise<ExpandedSource[]>;
+  /** Knows a file by its first lines, beyond doubt, and with no library. */
+  inStart?(start: string, location: string, url: string | undefined): DetectedSource | undefined;
   /** For `weft add`, and for serving with no config. */
   detector?(): Promise<Detector>;
 }

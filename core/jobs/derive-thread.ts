@@ -22,6 +22,7 @@ async function work(module: string, json: string): Promise<void> {
 }
 
 parentPort?.on('message', (message: JobMessage) => {
-  if ('module' in message) void work(message.module, message.json);
+  if ('imports' in message) void Promise.allSettled(message.imports.map((module) => import(module)));
+  else if ('module' in message) void work(message.module, message.json);
   else texts[message.index] = (texts[message.index] ?? '') + message.slice;
 });

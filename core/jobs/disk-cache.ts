@@ -1,4 +1,5 @@
 import { createHash, randomUUID } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm, stat, utimes, writeFile } from 'node:fs/promises';
 import { homedir } from 'node:os';
 import { dirname, join } from 'node:path';
@@ -23,6 +24,11 @@ export interface DiskCache {
 
 export function defaultCacheDir(): string {
   return process.env.WEFT_CACHE_DIR || join(process.env.XDG_CACHE_HOME || join(homedir(), '.cache'), 'weft');
+}
+
+/** Whether no job has ever been kept there. */
+export function isFirstStart(dir: string): boolean {
+  return !existsSync(join(dir, 'v1', 'derived'));
 }
 
 export function createDiskCache(dir: string): DiskCache {

@@ -12,9 +12,10 @@ const LARGEST_HEAP_MB = 8192;
 const MOST_THREADS = 3;
 // The next job of a load follows within this. A thread has its libraries loaded and compiled by then, which takes a second.
 const IDLE_MS = 1000;
+const PREPARED_MS = 10_000;
 
 /** A job's long texts go first, in slices. */
-export type JobMessage = { index: number; slice: string } | { module: string; json: string };
+export type JobMessage = { index: number; slice: string } | { module: string; json: string } | { imports: string[] };
 
 export type JobOutcome = { output: ArrayBuffer } | { problems: Problem[] };
 
@@ -44,6 +45,15 @@ export function isServingCalls(): boolean {
 /** Whether even a small job is better off in a thread. */
 export function prefersThreads(): boolean {
   return isServing || busy + idle.size > 0;
+}
+
+/** Has a thread import these modules, for a job that is about to come. */
+export function prepareThread(modules: URL[]): void {
+  const worker = startThread(USUAL_HEAP_MB);
+  const message: JobMessage = { imports: modules.map(String) };
+  worker.postMessage(message);
+  worker.unref();
+  idle.set(worker, setTimeout(end, PREPARED_MS, worker).unref());
 }
 
 export function runInThread(module: string, input: JobInput): Promise<JobOutcome> {
