@@ -42,18 +42,16 @@ export async function runServer(
     openRuntime(origin, { logger, watch: true, refresh: flags.refresh, env: options.env, adjust });
   const readConfig = async (): Promise<Config> =>
     adjust(typeof origin === 'string' ? await loadConfig(origin, options.env) : origin);
-  const started = flags.stdio ? await startOnStdio(await readConfig(), logger, open) : await startOnHttp(await open());
+  let stopping: Promise<void> | undefined;
+  function signalled(): Promise<void> {
+    stopping ??= firstSignal();
+    return stopping;
+  }
+  const started = flags.stdio
+    ? await startOnStdio(await readConfig(), { logger, open, signalled })
+    : await startOnHttp(await open());
   const { runtime } = started;
-  const signalled = new Promise<void>((resolve) => {
-    let stoppingSince: number | undefined;
-    const stop = (): void => {
-      // npm passes on the Ctrl-C that the terminal has already sent to the whole group.
-      if (stoppingSince !== undefined && performance.now() - stoppingSince > 500) process.exit(130);
-      stoppingSince ??= performance.now();
-      resolve();
-    };
-    process.on('SIGINT', stop).on('SIGTERM', stop);
-  });
+  const stop = signalled();
 
   try {
     if (started.url) {
@@ -61,13 +59,13 @@ export async function runServer(
       options.onListening?.(started.url);
     }
     makeRoomForCalls();
-    void runtime.current().toolbox.warm();
-    await Promise.race([signalled, started.ended ?? signalled]);
+    void runtime?.current().toolbox.warm();
+    await Promise.race([stop, started.ended ?? stop]);
     logger.info('stopping');
     await started.close();
     return 0;
   } finally {
-    await runtime.close();
+    await runtime?.close();
   }
 }
 
@@ -79,4 +77,17 @@ async function startOnHttp(runtime: Runtime): Promise<Started> {
     await runtime.close();
     throw error;
   }
+}
+
+function firstSignal(): Promise<void> {
+  return new Promise<void>((resolve) => {
+    let stoppingSince: number | undefined;
+    const stop = (): void => {
+      // npm passes on the Ctrl-C that the terminal has already sent to the whole group.
+      if (stoppingSince !== undefined && performance.now() - stoppingSince > 500) process.exit(130);
+      stoppingSince ??= performance.now();
+      resolve();
+    };
+    process.on('SIGINT', stop).on('SIGTERM', stop);
+  });
 }

@@ -9,13 +9,17 @@ import type { Served } from './served.js';
 // Loading holds up the main thread, so a host gets this long to ask for the list first.
 const HEAD_START_MS = 250;
 
-/** Lists the tools before the graph has loaded, and has calls wait for it. `loaded` rejects as `load` does. */
-export function serveEarly(
-  config: Config,
-  listing: Listing,
-  load: () => Promise<Served>,
-): Served & { loaded: Promise<Served> } {
+export interface EarlyServed extends Served {
+  /** It rejects as `load` does. */
+  loaded: Promise<Served>;
+  /** Whether a call has come before the graph. */
+  isAwaited(): boolean;
+}
+
+/** Lists the tools before the graph has loaded, and has calls wait for it. */
+export function serveEarly(config: Config, listing: Listing, load: () => Promise<Served>): EarlyServed {
   let begin = (): void => {};
+  let isAwaited = false;
   let real: Served | undefined;
   const loaded = new Promise<void>((resolve) => {
     begin = resolve;
@@ -36,6 +40,7 @@ export function serveEarly(
       },
     },
     async call(name, args, options) {
+      isAwaited = true;
       begin();
       const served = await loaded.catch((error: unknown) => {
         throw new Error(`weft could not start: ${messageOf(error)}`);
@@ -48,6 +53,7 @@ export function serveEarly(
 
   return {
     loaded,
+    isAwaited: () => isAwaited,
     config: () => real?.config() ?? config,
     session: () => real?.session() ?? early,
     onChange(listener) {

@@ -73,3 +73,22 @@ test.each([
   const host = await client('2026', { url: await serve(), headers: { 'x-api-key': 'the-key-that-ann-uses' } });
   expect(await host.client.listTools()).toMatchObject({ ttlMs: 60_000, cacheScope });
 });
+
+test.each([
+  ['at once', []],
+  [
+    'after the call that waits',
+    [{ id: 2, method: 'tools/call', params: { name: 'search', arguments: { query: 'notes' } } }],
+  ],
+])('a signal during the load stops it %s', async (_, calls) => {
+  const { release, sources } = await heldDocument();
+  const weft = launch(process.execPath, [CLI, 'serve', '--stdio'], { cwd: folder({ 'weft.yaml': { sources } }) });
+  const params = { protocolVersion: '2025-11-25', capabilities: {}, clientInfo: { name: 't', version: '1' } };
+  const messages = [{ id: 1, method: 'initialize', params }, ...calls, { id: 3, method: 'tools/list' }];
+  weft.child.stdin.write(messages.map((message) => `${JSON.stringify({ jsonrpc: '2.0', ...message })}\n`).join(''));
+  await eventually(() => weft.output.stdout).toContain('"id":3');
+  weft.child.kill('SIGTERM');
+  if (calls.length > 0) release();
+  const { code, stdout } = await weft.exited;
+  expect([code, stdout.includes('Query.note')]).toEqual([0, calls.length > 0]);
+});
