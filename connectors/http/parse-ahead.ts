@@ -22,12 +22,16 @@ export function parseLater(response: UpstreamResponse, bounds: JsonBounds, what:
 export async function parseAhead(response: UpstreamResponse, bounds: JsonBounds, what: string): Promise<Parseable> {
   const parseable = parseLater(response, bounds, what);
   if (!isLargeJson(response)) return parseable;
-  const [outcome] = await Promise.allSettled([parseJsonInTurns(response.body, bounds, what)]);
+  const [outcome] = await Promise.allSettled([parseJsonInTurns(withoutMark(response.body), bounds, what)]);
   function parseWhole(): unknown {
     if (outcome.status === 'rejected') throw outcome.reason;
     return outcome.value;
   }
   return { ...parseable, parseWhole, ...(outcome.status === 'fulfilled' && { parsed: outcome.value }) };
+}
+
+function withoutMark(body: Buffer): Buffer {
+  return body.toString('utf8', 0, 3) === '\uFEFF' ? body.subarray(3) : body;
 }
 
 function isLargeJson({ body, cut, headers }: UpstreamResponse): boolean {
