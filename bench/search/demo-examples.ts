@@ -19,7 +19,7 @@ export async function runDemoExamples(): Promise<DemoExample[]> {
   const shop = await startShop();
   const demo = interpolate(parse(readFileSync(shop.config, 'utf8')), shop.env).value as WeftConfig;
   const weft = await createWeft(
-    { ...demo, cache: {}, tools: { mutations: 'all', maxResultTokens: 100_000 } },
+    { ...demo, operations: './operations', cache: {}, tools: { mutations: 'all', maxResultTokens: 100_000 } },
     { dir: dirname(shop.config), logger: pino({ level: 'silent' }) },
   );
   async function call(tool: string, query: string): Promise<string> {

@@ -65,6 +65,10 @@ export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined>
       if (score > (pick?.score ?? 0)) pick = { index, score, isBrought: gain > 0 };
     }
     if (!pick) return;
+    if (!pick.isBrought && !ranking.isAbout(pick.index)) {
+      candidates.delete(pick.index);
+      continue;
+    }
     yield pick;
     const worth = Math.min(best, pick.score);
     candidates.delete(pick.index);

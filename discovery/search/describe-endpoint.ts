@@ -28,6 +28,8 @@ const WEIGHT = {
   caller: 0.5,
 };
 const OWN_NAME = /(^|[/_])(me|my|self|viewer|whoami)($|[/_A-Z])|[a-z](Me|My)($|[A-Z])|current_?user/;
+/** With its name, where it stands in a query string. */
+const PATH_VARIABLE = /([?&][^?&=]*=)?\{[^}]*\}/g;
 const OPENING_TERMS = 7;
 
 export function describeField(
@@ -41,7 +43,7 @@ export function describeField(
   const text = plainText(descriptionOf(field), 1200);
   const summaryEnd = text.search(/\n|\.\s|。|$/);
   const summary = termsOf(text.slice(0, summaryEnd));
-  const literalPath = path?.replace(/\{[^}]*\}/g, '') ?? '';
+  const literalPath = path?.replace(PATH_VARIABLE, '') ?? '';
   // A name that starts with its HTTP method says nothing by that.
   const name = method ? field.name.replace(new RegExp(`^${method}(?=_)`, 'i'), '') : field.name;
   const named = termsOf(`${name} ${literalPath}`);

@@ -52,16 +52,24 @@ const DEEPEST = { optional: 2, list: 4, oneOf: 16 };
 /** The best field's, unless another that reads the same type takes more of the question's values. */
 export function routeForExample(matches: Match[], { question, lexicon }: Asking): Hop[] | undefined {
   const [first] = matches;
-  // The tool is the answer, and an example for something else would mislead.
-  if (first && 'tool' in first && first.tool.fields.some((field) => field.startsWith('Mutation.'))) return undefined;
   const isWanted = ([root]: Hop[]): boolean =>
     root?.type.name !== 'Mutation' || isCommanded(root.field, question, lexicon);
   const routes = matches.flatMap((match) => ('route' in match && isWanted(match.route) ? [match.route] : []));
   const [best] = routes;
+  // A tool that writes is the answer, and an example for something else would mislead.
+  const written = first && 'tool' in first ? first.tool.fields.filter((field) => field.startsWith('Mutation.')) : [];
+  if (written.length > 0) return routes.find(([root]) => written.includes(`Mutation.${root?.field.name}`));
   if (!best || best[0]?.type.name === 'Mutation') return best;
   const resultOf = (route: Hop[]): unknown => getNamedType(route.at(-1)?.field.type);
   const alike = routes.filter((route) => route[0]?.type === best[0]?.type && resultOf(route) === resultOf(best));
-  return mostInteresting(alike.slice(0, ALTERNATIVES), (route) => fillInputs(route, question).size);
+  return mostInteresting(alike.slice(0, ALTERNATIVES), (route) => worthOfValues(route, question));
+}
+
+/** An id or a name is surely meant as a value. A word that is also an input's choice, such as "placed", may not be. */
+function worthOfValues(route: Hop[], question: Question): number {
+  const taken = [...fillInputs(route, question).values()];
+  const stated = question.values.filter(({ text }) => taken.includes(text));
+  return taken.length + stated.length;
 }
 
 /** A valid operation that follows `route` to what was asked. Strings that the question does not give are `"<name>"`. */

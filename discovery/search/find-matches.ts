@@ -5,6 +5,7 @@ import { findNested } from './find-nested.js';
 import { isVisiblyAbout } from './judge-matches.js';
 import { type Match, matchOf, type Permitted } from './match.js';
 import type { Hop } from './nested-fields.js';
+import { orderMatches } from './order-matches.js';
 import type { Ranking } from './rank-suppliers.js';
 import type { Intent, Question } from './read-question.js';
 import { type Scores, scoreEndpoints } from './score-endpoints.js';
@@ -23,10 +24,11 @@ export function findMatches(catalog: Catalog, question: Question, caller: Permit
     offered[index] ??= matchAt(index) !== undefined;
     return offered[index];
   };
+  const isAbout = (index: number): boolean => isVisiblyAbout(catalog, caller.view, matchAt(index) as Match, question);
   const scoreWord = wordScorer(catalog);
   const hasName = question.words.some(({ role }) => role === 'name');
   const rankingOf = (intent: Intent, whole?: Scores): Ranking => {
-    return { catalog, intent, hasName, isOffered, scores: scoreEndpoints(catalog, intent, scoreWord, whole) };
+    return { catalog, intent, hasName, isOffered, isAbout, scores: scoreEndpoints(catalog, intent, scoreWord, whole) };
   };
   const whole = rankingOf(question);
   const steps = question.steps.length > 1 ? question.steps.map((step) => rankingOf(step, whole.scores)) : [whole];
@@ -40,7 +42,7 @@ export function findMatches(catalog: Catalog, question: Question, caller: Permit
     const endpoint = endpoints[index] as IndexedEndpoint;
     if (index === named) continue;
     if (chosen.length > 1 && chosen.some((other) => areTwins(endpoints[other] as IndexedEndpoint, endpoint))) continue;
-    if (!isBrought && !isVisiblyAbout(catalog, caller.view, matchAt(index) as Match, question)) continue;
+    if (!isBrought && !isAbout(index)) continue;
     chosen.push(index);
     best = Math.max(best, whole.scores.totals[index] as number);
   }
@@ -61,7 +63,8 @@ export function findMatches(catalog: Catalog, question: Question, caller: Permit
     const leads = rank === 0 && score * NESTED_BAR > best;
     matches.splice(leads ? 0 : firstPlace + rank * 2, 0, ...added);
   }
-  return matches.slice(0, limit);
+  const found = matches.slice(0, limit);
+  return named === undefined ? orderMatches(found, catalog, question) : found;
 }
 
 /** A plain field of a matched endpoint's result is shown with that endpoint. */

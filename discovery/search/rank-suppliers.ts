@@ -10,6 +10,8 @@ export interface Ranking {
   scores: Scores;
   /** Some step of the question holds a name, which a search could turn into an id. */
   hasName: boolean;
+  /** Whether what the caller can see of an endpoint has a word of the question. */
+  isAbout(index: number): boolean;
   isOffered(endpoint: number): boolean;
 }
 

@@ -40,7 +40,10 @@ export async function buildSearch(graph: Graph, tools: SearchableTool[], synonym
 
   return (request) => {
     const { view } = request;
-    const limit = Math.max(1, Math.min(MOST_MATCHES, Math.floor(request.limit ?? DEFAULT_LIMIT)));
+    const limit = Math.max(
+      [request.query].flat().length,
+      Math.min(MOST_MATCHES, Math.floor(request.limit ?? DEFAULT_LIMIT)),
+    );
     const questions = [request.query].flat().map((query) => readQuestion(vocabulary, query));
     const results = questions.map((question) => ({
       question,

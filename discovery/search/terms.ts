@@ -2,7 +2,7 @@ import { stem } from 'porter2';
 import { splitWords } from '../../core/split-words.js';
 
 const STOP_WORDS = new Set(
-  `a about also am an and another any are as at be been being but by can could did do does for from had has have he her
+  `a about all also am an and another any are as at be been being but by can could did do does for from had has have he her
   him his how i if in into is it its many may me more much must my need no not of on one or our please s she should so
   some someone such t than that the their them then there these they this those to us want was we were what when where
   which who whom whose why will with would you your`.split(/\s+/),

@@ -100,3 +100,19 @@ describe('the search tool', () => {
     expect(await answer('zzzz', ['admin'])).toContain('# vault: Secret');
   });
 });
+
+it('a question puts reads first, a plural its list, and neither tells of a guarded field', async () => {
+  const schema = `type Query { ticket(id: ID!): Ticket tickets: [Ticket] team: [Ticket] } type Ticket { id: ID diagnosis: String }
+    type Mutation { "Opens a ticket." openTicket(title: String): Ticket }`;
+  const config: any = {
+    sources: { desk: { graphql: 'http://127.0.0.1:9', schema } },
+    tools: { mutations: 'all' },
+    auth: { apiKeys: [{ name: 'ann', key: 'the-key-that-ann-uses' }], scopes: { 'Ticket.diagnosis': ['health'] } },
+  };
+  const desk = await createWeft(config, { logger: pino({ level: 'silent' }) });
+  onTestFinished(() => desk.close());
+  const found = async (query) => (await desk.call('search', { query }))._meta?.['weft/matches'] as string[];
+  expect((await found('Who opened ticket t1?'))[0]).toBe('Query.ticket');
+  expect((await found('show the 5 latest tickets'))[0]).toBe('Query.tickets');
+  expect(await found('diagnosis')).toEqual([]);
+});
