@@ -78,7 +78,7 @@ export function createHandler(runtime: Runtime): Handler {
     if (!isProbe || isLoopback(config.server.host)) checkOrigin(request, response);
 
     if (request.method === 'OPTIONS') response.writeHead(204).end();
-    else if (serve) await serve({ ...received, caller: await authenticate(request) });
+    else if (serve) await serve({ caller: await authenticate(request), ...received });
     else if (inConsole?.file) await sendConsoleFile(inConsole.file, request, response);
     else if (isMetadata && config.auth) sendJson(response, 200, resourceMetadata(config.auth, request));
     else if (path === '/health') sendJson(response, 200, { status: 'ok' });

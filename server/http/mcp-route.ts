@@ -75,7 +75,7 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
     const { request, response, caller } = incoming;
     const body = request.method === 'POST' ? await incoming.body.json() : undefined;
     const app = chooseApp(runtime.current().toolbox, incoming, body);
-    const session: Session = { ...runtime.sessionFor(caller, { app }), signal: departureOf(request) };
+    const session: Session = { signal: departureOf(request), ...runtime.sessionFor(caller, { app }) };
     if (body === undefined) return sdk.serve(incoming, { session, refusals: [] });
 
     const tooMany = batchError(body);

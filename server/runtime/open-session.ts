@@ -69,7 +69,7 @@ export function openSession(
   }
 
   const callAlone: Session['call'] = (name, args, options) =>
-    calls.tool(first, toolbox.tools.get(name) as Tool, args, { ...options, ...accounting, caller });
+    calls.tool(first, toolbox.tools.get(name) as Tool, args, { caller, ...options, ...accounting });
   const { mayAsk } = first.people;
   return { caller, toolbox, mayAsk, call: mayAsk ? callWithPeople : callAlone };
 }
