@@ -84,5 +84,5 @@ export function createAuthenticator(config: Config, logger: Logger): Authenticat
 
 /** Whoever starts the process has its config and its secrets, so there is no token to check. */
 export function localCaller({ auth }: Config, headers: Caller['headers'] = {}): Caller {
-  return { ...ANONYMOUS, headers, person: LOCAL_PERSON, ...(auth && { id: 'local', scopes: auth.stdioScopes }) };
+  return { person: LOCAL_PERSON, ...ANONYMOUS, headers, ...(auth && { id: 'local', scopes: auth.stdioScopes }) };
 }
