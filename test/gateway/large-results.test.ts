@@ -53,3 +53,16 @@ test('a large REST answer is selected whole, and an item of the wrong shape is n
     errors: [{ path: ['odd', 5000] }],
   });
 });
+
+test('a large answer may start with a byte-order mark', async () => {
+  const rows = rowsOf(ROWS).map(({ id, text }) => ({ id, text }));
+  const api = await backend(() => `\uFEFF${JSON.stringify(rows)}`);
+  const { execute } = await start(
+    {
+      sources: { api: { url: api.url, rest: { rows: { get: '/rows', sample: './rows.json' } } } },
+      tools: { maxResultTokens: 1e6 },
+    },
+    { 'rows.json': JSON.stringify(rows.slice(0, 2)) },
+  );
+  expect(await execute('{ rows { id } }')).toEqual({ data: { rows: rows.map(({ id }) => ({ id })) } });
+});
