@@ -12,6 +12,7 @@ import {
   validateSchema,
   visit,
 } from 'graphql';
+import { namedType } from './named-type.js';
 
 const INPUT_KINDS = [Kind.SCALAR_TYPE_DEFINITION, Kind.ENUM_TYPE_DEFINITION, Kind.INPUT_OBJECT_TYPE_DEFINITION];
 const OUTPUT_KINDS = [
@@ -43,7 +44,7 @@ export function dropFlaws(document: DocumentNode, warn: Warn): DocumentNode {
 function dropUnusable(document: DocumentNode, warn: Warn): DocumentNode {
   const kinds = new Map<string, Kind>(specifiedScalarTypes.map(({ name }) => [name, Kind.SCALAR_TYPE_DEFINITION]));
   for (const { name, kind } of document.definitions.filter(isTypeDefinitionNode)) kinds.set(name.value, kind);
-  const isOf = (type: TypeNode, allowed: Kind[]): boolean => allowed.includes(kinds.get(nameOf(type)) as Kind);
+  const isOf = (type: TypeNode, allowed: Kind[]): boolean => allowed.includes(kinds.get(namedType(type)) as Kind);
   const blocks = (input: InputValueDefinitionNode): boolean =>
     !isOf(input.type, INPUT_KINDS) && input.type.kind === Kind.NON_NULL_TYPE && !input.defaultValue;
 
@@ -59,7 +60,7 @@ function dropUnusable(document: DocumentNode, warn: Warn): DocumentNode {
       return (
         keep(isFirst, `A second ${what}`, 'it is defined twice') &&
         keep(!name.value.startsWith('__'), what, 'its name is reserved') &&
-        keep(isOf(type, INPUT_KINDS), what, `there is no input type ${nameOf(type)}`)
+        keep(isOf(type, INPUT_KINDS), what, `there is no input type ${namedType(type)}`)
       );
     });
   }
@@ -68,7 +69,7 @@ function dropUnusable(document: DocumentNode, warn: Warn): DocumentNode {
     return fields.flatMap((field) => {
       const what = `${owner}.${field.name.value}`;
       const isSound =
-        keep(isOf(field.type, OUTPUT_KINDS), what, `there is no output type ${nameOf(field.type)}`) &&
+        keep(isOf(field.type, OUTPUT_KINDS), what, `there is no output type ${namedType(field.type)}`) &&
         keep(!field.arguments?.some(blocks), what, 'the type of a required argument is missing');
       return isSound ? { ...field, arguments: soundInputs(what, field.arguments) } : [];
     });
@@ -84,7 +85,7 @@ function dropUnusable(document: DocumentNode, warn: Warn): DocumentNode {
         const interfaces = node.interfaces?.filter((type) =>
           keep(
             isOf(type, [Kind.INTERFACE_TYPE_DEFINITION]),
-            `"${name} implements ${nameOf(type)}"`,
+            `"${name} implements ${namedType(type)}"`,
             'there is no such interface',
           ),
         );
@@ -97,7 +98,11 @@ function dropUnusable(document: DocumentNode, warn: Warn): DocumentNode {
       }
       case Kind.UNION_TYPE_DEFINITION: {
         const types = node.types?.filter((type) =>
-          keep(isOf(type, [Kind.OBJECT_TYPE_DEFINITION]), `${nameOf(type)} in ${name}`, 'there is no such object type'),
+          keep(
+            isOf(type, [Kind.OBJECT_TYPE_DEFINITION]),
+            `${namedType(type)} in ${name}`,
+            'there is no such object type',
+          ),
         );
         return hasAny(node.types) ? { ...node, types } : [];
       }
@@ -116,7 +121,7 @@ function dropUnusable(document: DocumentNode, warn: Warn): DocumentNode {
           keep(
             isOf(type, [Kind.OBJECT_TYPE_DEFINITION]),
             `The ${operation} root`,
-            `there is no object type ${nameOf(type)}`,
+            `there is no object type ${namedType(type)}`,
           ),
         );
         return { ...node, operationTypes };
@@ -157,8 +162,4 @@ function ownersOfNodes({ definitions }: DocumentNode): Map<ASTNode, DefinitionNo
   const owners = new Map<ASTNode, DefinitionNode>();
   for (const definition of definitions) visit(definition, { enter: (node) => void owners.set(node, definition) });
   return owners;
-}
-
-function nameOf(type: TypeNode): string {
-  return type.kind === Kind.NAMED_TYPE ? type.name.value : nameOf(type.type);
 }

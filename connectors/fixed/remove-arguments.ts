@@ -1,4 +1,5 @@
-import { type DefinitionNode, type FieldDefinitionNode, Kind, parse, print, type TypeNode } from 'graphql';
+import { type DefinitionNode, type FieldDefinitionNode, Kind, parse, print } from 'graphql';
+import { namedType } from '../../core/named-type.js';
 import { namesArgument } from './argument-name.js';
 
 export interface RemovalInput {
@@ -37,7 +38,7 @@ export default function removeArguments({ sdl, keys }: RemovalInput): Removal {
 
   function trim(parent: string, definition: FieldDefinitionNode): FieldDefinitionNode {
     const field = `${parent}.${definition.name.value}`;
-    returns.push([field, nameOf(definition.type)]);
+    returns.push([field, namedType(definition.type)]);
     const kept = definition.arguments?.filter(({ name: { value: name }, type }) => {
       const key = keys.find((candidate) => namesArgument(candidate, name));
       if (key === undefined) others.add(name);
@@ -76,10 +77,6 @@ export default function removeArguments({ sdl, keys }: RemovalInput): Removal {
   };
 }
 
-function nameOf(type: TypeNode): string {
-  return type.kind === Kind.NAMED_TYPE ? type.name.value : nameOf(type.type);
-}
-
 function inputTypes(definitions: readonly DefinitionNode[], removed: RemovedArgument[]): DefinitionNode[] {
   const inputs = definitions.filter(
     (node) => node.kind === Kind.INPUT_OBJECT_TYPE_DEFINITION || node.kind === Kind.ENUM_TYPE_DEFINITION,
@@ -88,7 +85,7 @@ function inputTypes(definitions: readonly DefinitionNode[], removed: RemovedArgu
   const reached = new Set(removed.map(({ type }) => type.replace(/\W/g, '')));
   for (const name of reached) {
     const node = byName.get(name);
-    for (const field of node && 'fields' in node ? (node.fields ?? []) : []) reached.add(nameOf(field.type));
+    for (const field of node && 'fields' in node ? (node.fields ?? []) : []) reached.add(namedType(field.type));
   }
   return inputs.filter(({ name }) => reached.has(name.value));
 }

@@ -1,5 +1,6 @@
 import { type DefinitionNode, type FieldDefinitionNode, print } from 'graphql';
-import { type Draft, federationName, fieldNodesOf, namedType, parseDefinitions } from './draft.js';
+import { namedType } from '../../core/named-type.js';
+import { type Draft, federationName, fieldNodesOf, parseDefinitions } from './draft.js';
 import type { KeyStep } from './follow-path.js';
 import type { ResolvedLink } from './resolve-link.js';
 

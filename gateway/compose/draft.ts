@@ -12,6 +12,7 @@ import {
   valueFromASTUntyped,
 } from 'graphql';
 import { addToGroup } from '../../core/add-to-group.js';
+import { namedType } from '../../core/named-type.js';
 
 export const ROOT_TYPES: readonly string[] = ['Query', 'Mutation', 'Subscription'];
 
@@ -64,10 +65,6 @@ export function fieldNodesOf(draft: Draft, type: string): FieldDefinitionNode[] 
       .filter((field): field is FieldDefinitionNode => field.kind === Kind.FIELD_DEFINITION)
       .filter((field) => !isBorrowed(field));
   });
-}
-
-export function namedType(type: TypeNode): string {
-  return type.kind === Kind.NAMED_TYPE ? type.name.value : namedType(type.type);
 }
 
 export function nullable(type: TypeNode): TypeNode {

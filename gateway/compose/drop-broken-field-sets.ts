@@ -6,7 +6,8 @@ import {
   type ObjectTypeDefinitionNode,
   type SelectionSetNode,
 } from 'graphql';
-import { type Draft, federationName, isObjectNode, namedType } from './draft.js';
+import { namedType } from '../../core/named-type.js';
+import { type Draft, federationName, isObjectNode } from './draft.js';
 import { parseFieldSet } from './parse-field-set.js';
 
 type Owner = Pick<ObjectTypeDefinitionNode, 'name' | 'fields' | 'directives' | 'interfaces'>;

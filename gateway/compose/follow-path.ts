@@ -1,6 +1,7 @@
 import { type FieldDefinitionNode, Kind } from 'graphql';
+import { namedType } from '../../core/named-type.js';
 import { didYouMean } from '../../core/suggest.js';
-import { type Draft, fieldNodesOf, namedType } from './draft.js';
+import { type Draft, fieldNodesOf } from './draft.js';
 import { LinkError } from './link-error.js';
 
 export interface KeyStep {

@@ -1,9 +1,10 @@
 import { type FieldDefinitionNode, type InputValueDefinitionNode, Kind, type TypeNode } from 'graphql';
 import { conformValue, type InputShape, isRequired, Misfit } from '../../core/conform-value.js';
 import { isJsonObject, type JsonObject, stringifyJson } from '../../core/json.js';
+import { namedType } from '../../core/named-type.js';
 import { didYouMean } from '../../core/suggest.js';
 import type { InputPath, Link } from '../graph.js';
-import { type Draft, namedType, nullable } from './draft.js';
+import { type Draft, nullable } from './draft.js';
 import { mayHoldJson, suggestField } from './follow-path.js';
 import { LinkError } from './link-error.js';
 

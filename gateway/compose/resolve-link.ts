@@ -1,9 +1,10 @@
 import { type FieldDefinitionNode, type InputValueDefinitionNode, Kind, print, type TypeNode } from 'graphql';
 import { parseKeySource } from '../../config/link-template.js';
 import type { LinkConfig } from '../../config/schema.js';
+import { namedType } from '../../core/named-type.js';
 import { didYouMean } from '../../core/suggest.js';
 import type { Link, LinkArgument } from '../graph.js';
-import { type Draft, fieldNodesOf, isList, isObjectNode, namedType, nullable, ROOT_TYPES } from './draft.js';
+import { type Draft, fieldNodesOf, isList, isObjectNode, nullable, ROOT_TYPES } from './draft.js';
 import { allFields, type FollowedPath, findField, followPath, type KeyStep } from './follow-path.js';
 import { LinkError } from './link-error.js';
 import { checkPlaces, findPlace, type InputPlace, type LinkTarget, resolveConstants, shapeOf } from './link-inputs.js';

@@ -1,8 +1,9 @@
 import { type DirectiveDefinitionNode, Kind, print, visit } from 'graphql';
 import { passableDirective } from '../../core/executable-directives.js';
 import { globMatcher } from '../../core/glob.js';
+import { namedType } from '../../core/named-type.js';
 import type { CompositionProblem, SourceInput } from './composition.js';
-import { type Draft, namedType } from './draft.js';
+import type { Draft } from './draft.js';
 
 export interface SourceDirective {
   node: DirectiveDefinitionNode;

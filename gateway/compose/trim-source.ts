@@ -6,13 +6,13 @@ import {
   type ObjectTypeDefinitionNode,
   visit,
 } from 'graphql';
+import { namedType } from '../../core/named-type.js';
 import type { SourceInput } from './composition.js';
 import {
   createDraft,
   type Draft,
   isObjectNode,
   isTypeLike,
-  namedType,
   nullable,
   parseDefinitions,
   ROOT_TYPES,

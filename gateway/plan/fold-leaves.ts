@@ -9,8 +9,9 @@ import {
   type SelectionSetNode,
 } from 'graphql';
 import { addToGroup } from '../../core/add-to-group.js';
+import { namedType } from '../../core/named-type.js';
 import { type Federation, plannerFields } from '../compose/composition.js';
-import { namedType, ROOT_TYPES } from '../compose/draft.js';
+import { ROOT_TYPES } from '../compose/draft.js';
 import { documentOf, fieldNode, nameNode, operationOf, responseKey, selectionSetOf } from '../operation/ast.js';
 import type { DefinitionOf } from './supergraph-types.js';
 
