@@ -10,6 +10,9 @@ import { content, object, string } from '../connectors/openapi/serve-api.js';
 import { backend, CLI, listenOn, post, resultOf } from '../support/harness.js';
 
 export const SECRET = 'a secret that is long enough';
+export const KEYS = { apiKeys: ['ann', 'bob'].map((name) => ({ name, key: `the-key-that-${name}-uses` })) };
+export const as = (name) => ({ authorization: `Bearer the-key-that-${name}-uses` });
+export const codeOf = (result) => result.errors?.[0].extensions?.code;
 const INFO = { name: 'test', version: '1' };
 const note = { responses: { 200: content(object({ id: string, text: string }, { title: 'Note' })) } };
 const id = { name: 'id', in: 'path', required: true, schema: string };
