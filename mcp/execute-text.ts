@@ -43,5 +43,5 @@ export function notesForScript({ script }: ToolContext): ExecuteOptions {
 }
 
 function pagingFor(context: ToolContext): ExecuteOptions {
-  return context.script ? { ...notesForScript(context), defaultMax: DEFAULT_MAX_IN_SCRIPTS } : { pageNotes: 'known' };
+  return context.script ? { defaultMax: DEFAULT_MAX_IN_SCRIPTS, ...notesForScript(context) } : { pageNotes: 'known' };
 }

@@ -13,6 +13,9 @@ export interface RunScriptOptions extends Pick<Script, 'callTool'> {
   run: RunTool;
 }
 
+/** The parser is loaded for the first script. Kept, since each `import()` resolves its path anew. */
+let reader: Promise<typeof import('../scripts/read-code.js')> | undefined;
+
 /** The tool `run`. Each `graphql()` of its script is a call of `execute`, inside that tool's scopes and hooks. */
 export function runScriptTool(services: ToolServices, { execute, others, run, callTool }: RunScriptOptions): Tool {
   const { tools, limits } = services.config;
@@ -30,7 +33,8 @@ export function runScriptTool(services: ToolServices, { execute, others, run, ca
     async ({ code: written }, context) => {
       if (written.length > limits.operationSize)
         return failure(`The script is longer than ${limits.operationSize} characters (limits.operationSize).`);
-      const { readCode } = await import('../scripts/read-code.js');
+      reader ??= import('../scripts/read-code.js');
+      const { readCode } = await reader;
       const { body, fault } = readCode(written);
       if (fault) return present({ errors: [errorAt(fault.message, fault.line, written)] }, context, services);
       const code = `(async () => {${body}\n})`;

@@ -5,6 +5,7 @@ import { parseJsonWithin } from '../../core/json-weight.js';
 import { LimitError } from '../../core/limit-error.js';
 import { temporaryAccount } from '../../core/memory.js';
 import type { GraphQLResult } from '../../core/result.js';
+import { withOverrides } from '../../core/with-overrides.js';
 import { failure } from '../present.js';
 import type { Script, ToolContext, ToolOutput } from '../tool.js';
 import type { CallLog } from './call-log.js';
@@ -14,25 +15,37 @@ import type { Reply } from './sandbox/open-sandbox.js';
 const LEAST_INNER_CALLS = 1000;
 const LONGEST_QUOTE = 600;
 
+/** The calls of one call's scripts. */
+export interface InnerCalls {
+  hasEnded: boolean;
+  /** Those in flight that have begun no write. */
+  reads: Set<AbortController>;
+}
+
 export interface InnerCallOptions {
   script: Script;
   /** Its `script` is set, so tools answer with their whole result. */
   context: ToolContext;
   writeRefusal: string | undefined;
   log: CallLog;
-  /** Aborts when the script has ended, and nobody wants its reads any more. */
-  ended: AbortSignal;
+  calls: InnerCalls;
   /** Ends the script in a way that it cannot catch. */
   stop(message: string): void;
 }
 
+/** Nobody wants an ended script's reads. A write that has begun is left to finish, so that the caller can be told how it went. */
+export function endCalls(calls: InnerCalls): void {
+  calls.hasEnded = true;
+  for (const read of calls.reads) read.abort();
+}
+
 /** Serves one `graphql()` or `tools.X()` of a script. Only an unexpected fault rejects. */
 export async function innerCall(request: string, options: InnerCallOptions): Promise<Reply> {
-  const { context, log, stop } = options;
+  const { context, log, calls, stop } = options;
   const { usage, maxUpstreamCalls } = context;
   const memory = temporaryAccount(context.memory);
   const reply = (json: string): Reply => ({ json, onTaken: memory.close });
-  if (options.ended.aborted) return reply('{}');
+  if (calls.hasEnded) return reply('{}');
   const number = (usage.innerCalls ?? 0) + 1;
   const most = Math.max(LEAST_INNER_CALLS, maxUpstreamCalls);
   if (number > most) {
@@ -43,25 +56,24 @@ export async function innerCall(request: string, options: InnerCallOptions): Pro
   }
   usage.innerCalls = number;
 
-  // A write that has begun is left to finish, so that the caller can be told how it went.
   const cancel = new AbortController();
   setMaxListeners(0, cancel.signal);
   let finishWrite: ((result: GraphQLResult) => void) | undefined;
   const abort = (): void => cancel.abort();
-  function abortRead(): void {
-    if (!finishWrite) cancel.abort();
-  }
   context.signal?.addEventListener('abort', abort);
-  options.ended.addEventListener('abort', abortRead);
+  calls.reads.add(cancel);
   try {
-    const asked = parseJsonWithin(request, { ...context, memory }, "A script's request");
+    const asked = parseJsonWithin(request, { memory, maxNesting: context.maxNesting }, "A script's request");
     const variables = isJsonObject(asked) && isJsonObject(asked.variables) ? asked.variables : {};
     function beforeWrite(fields: ReadonlyMap<string, string>): string | undefined {
-      if (options.ended.aborted) return 'The script has ended.';
-      if (!options.writeRefusal) finishWrite = log.startWrite(fields, number, variables);
-      return options.writeRefusal;
+      if (calls.hasEnded) return 'The script has ended.';
+      if (options.writeRefusal) return options.writeRefusal;
+      calls.reads.delete(cancel);
+      finishWrite = log.startWrite(fields, number, variables);
+      return undefined;
     }
-    const output = await dispatch(asked, options.script, { ...context, memory, signal: cancel.signal, beforeWrite });
+    const own = withOverrides(context, { memory, signal: cancel.signal, beforeWrite });
+    const output = await dispatch(asked, options.script, own);
     const { json, result } = asResult(output, (text) =>
       parseJsonWithin(text, { memory, maxNesting: Number.POSITIVE_INFINITY }, 'A result'),
     );
@@ -77,7 +89,7 @@ export async function innerCall(request: string, options: InnerCallOptions): Pro
     return reply('{}');
   } finally {
     context.signal?.removeEventListener('abort', abort);
-    options.ended.removeEventListener('abort', abortRead);
+    calls.reads.delete(cancel);
   }
 }
 

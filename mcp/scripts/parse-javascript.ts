@@ -41,9 +41,15 @@ function isImport(node: AnyNode): boolean {
 /** A node and all inside it, but for what is inside those that `isOpaque` takes. */
 export function nodesOf(root: AnyNode, isOpaque: (node: AnyNode) => boolean = () => false): AnyNode[] {
   const nodes = [root];
+  function add(child: AnyNode | null): void {
+    if (typeof child?.type === 'string') nodes.push(child);
+  }
   for (const node of nodes) {
     if (isOpaque(node)) continue;
-    for (const child of Object.values(node).flat()) if (typeof child?.type === 'string') nodes.push(child);
+    for (const value of Object.values(node)) {
+      if (Array.isArray(value)) for (const item of value) add(item);
+      else add(value);
+    }
   }
   return nodes;
 }

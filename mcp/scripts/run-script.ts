@@ -1,7 +1,7 @@
-import { setMaxListeners } from 'node:events';
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Limits } from '../../config/schema.js';
 import type { Caller } from '../../core/call-context.js';
+import { withOverrides } from '../../core/with-overrides.js';
 import { stringifyJson } from '../../core/json.js';
 import { parseJsonWithin } from '../../core/json-weight.js';
 import { LimitError } from '../../core/limit-error.js';
@@ -9,7 +9,7 @@ import type { ResultError } from '../../core/result.js';
 import type { Script, ScriptHost, ScriptResult, ToolContext } from '../tool.js';
 import { CallLog } from './call-log.js';
 import { explainThrown } from './explain-failure.js';
-import { innerCall } from './inner-call.js';
+import { endCalls, type InnerCalls, innerCall } from './inner-call.js';
 import type { Ending } from './sandbox/messages.js';
 import { openSandbox, type Reply, type Stopped } from './sandbox/open-sandbox.js';
 
@@ -25,14 +25,13 @@ export async function runScript(script: Script, context: ToolContext, limits: Li
   context.usage.innerCalls ??= 0;
   const sandbox = openSandbox(ownerOf(context.caller), limits);
   const log = new CallLog();
-  const ended = new AbortController();
+  const calls: InnerCalls = { hasEnded: false, reads: new Set() };
   const inFlight = new Set<Promise<unknown>>();
   const faults: unknown[] = [];
-  setMaxListeners(0, ended.signal);
 
   function stop(message: string): void {
     sandbox.stop(message);
-    ended.abort();
+    endCalls(calls);
   }
 
   // A call that needs no backend never lets the event loop turn, so each starts in a turn of its own.
@@ -49,10 +48,10 @@ export async function runScript(script: Script, context: ToolContext, limits: Li
       async run(own, outer) {
         const writeRefusal = inherited ?? own.writeRefusal;
         // The outermost signal, since the inner call that started this script may be a read that is given up.
-        const inner = { ...outer, signal: context.signal, script: hostFor(writeRefusal), ...NOT_INHERITED };
+        const inner = withOverrides(outer, { signal: context.signal, script: hostFor(writeRefusal), ...NOT_INHERITED });
         const logs: string[] = [];
         function onCall(request: string): Promise<Reply> {
-          const options = { script: own, context: inner, writeRefusal, log, ended: ended.signal, stop };
+          const options = { script: own, context: inner, writeRefusal, log, calls, stop };
           const call = takeTurn()
             .then(() => innerCall(request, options))
             .catch((fault: unknown): Reply => {
@@ -81,8 +80,7 @@ export async function runScript(script: Script, context: ToolContext, limits: Li
   const result = await hostFor(undefined).run(script, context);
   clearTimeout(timer);
   context.signal?.removeEventListener('abort', cancel);
-  // Without a reason, it would make an exception and its stack trace.
-  ended.abort('ended');
+  endCalls(calls);
   sandbox.close();
   if (inFlight.size > 0) {
     const pastDeadline = hasDeadline ? [sleep(timeLeft() + GRACE_MS, undefined, { ref: false })] : [];

@@ -43,7 +43,6 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
   const largestValue = Math.floor(scriptMemory / MEMORY_PER_VALUE);
   const scripts = new Map<number, ScriptEvents & { end(ending: Ending | Stopped): void }>();
   const untaken = new Map<string, Reply>();
-  const waitingForWorker = new AbortController();
   let lease: Lease | undefined;
   let stopped: Stopped | undefined;
   let clock: NodeJS.Timeout | undefined;
@@ -62,7 +61,7 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
 
   function endAll(message: string): void {
     stopped ??= { kind: 'stopped', message };
-    if (!lease) waitingForWorker.abort();
+    stopWaiting();
     clearTimeout(clock);
     for (const { end } of scripts.values()) end(stopped);
     for (const reply of untaken.values()) reply.onTaken();
@@ -143,12 +142,11 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
     }
   }
 
-  void leaseWorker(owner, waitingForWorker.signal).then((granted) => {
-    if (stopped) return granted?.release('keep');
+  const stopWaiting = leaseWorker(owner, (granted) => {
     lease = granted;
-    lease?.worker.on('message', onMessage).on('exit', onExit);
+    lease.worker.on('message', onMessage).on('exit', onExit);
     const open: ToWorker = { type: 'open', memoryBytes: scriptMemory, largestValue };
-    if (!lease || !loaded.has(lease.worker)) return send(open);
+    if (!loaded.has(lease.worker)) return send(open);
     unsent.push(open);
     begin();
   });
@@ -160,7 +158,7 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
       const script = scriptCount++;
       idleBytes = undefined;
       return new Promise((end) => {
-        scripts.set(script, { ...events, end });
+        scripts.set(script, { end, ...events });
         send({ type: 'start', script, program });
       });
     },

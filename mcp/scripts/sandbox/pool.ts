@@ -28,18 +28,12 @@ function mayTake(owner: string): boolean {
   return (heldBy.get(owner) ?? 0) < MOST_WORKERS - held;
 }
 
-/** Resolves with undefined when `signal` aborts first. */
-export function leaseWorker(owner: string, signal: AbortSignal): Promise<Lease | undefined> {
-  if (signal.aborted) return Promise.resolve(undefined);
-  if (mayTake(owner)) return Promise.resolve(take(owner));
-  return new Promise((resolve) => {
-    const waiter = { owner, grant: () => resolve(take(owner)) };
-    waiters.add(waiter);
-    signal.addEventListener('abort', () => {
-      waiters.delete(waiter);
-      resolve(undefined);
-    });
-  });
+/** Calls `onGranted` once a worker is free, which may be at once. The result gives up the wait. */
+export function leaseWorker(owner: string, onGranted: (lease: Lease) => void): () => void {
+  const waiter = { owner, grant: () => onGranted(take(owner)) };
+  if (mayTake(owner)) waiter.grant();
+  else waiters.add(waiter);
+  return () => void waiters.delete(waiter);
 }
 
 function take(owner: string): Lease {
