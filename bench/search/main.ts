@@ -1,101 +1,46 @@
 // Recall at 10 of the `search` tool beside BM25's, and the size of its answers.
 import '../../gateway/no-telemetry.js';
-import { existsSync, readdirSync } from 'node:fs';
-import { join, parse, resolve } from 'node:path';
+import { addToGroup } from '../../core/add-to-group.js';
 import { runDemoExamples } from './demo-examples.js';
-import { measure, measureAsTools, type Outcome, type Sources } from './measure.js';
-import { apiOf, longTasks, type Question, restbenchQuestions, shortQuestions, socbenchQuestions } from './questions.js';
+import { mean } from './mean.js';
+import { measure, type Outcome } from './measure.js';
+import { openTrial } from './open-trial.js';
+import { type Row, trialsIn } from './trials.js';
 
-// Search calls no backend, but every source needs an address.
-const NOWHERE = 'http://127.0.0.1:9';
-const TARGET = { restbench: 0.92, wholeCorpus: 0.88, domain: 0.92, instance: 0.85, tokens: 1200 };
+const MOST_TOKENS = 1200;
 
-const [folder, ...flags] = process.argv.slice(2);
-const restbench = [join(folder ?? '', 'restbench'), folder ?? ''].find((each) =>
-  existsSync(join(each, 'questions.json')),
-);
-if (!folder || !restbench) {
+const [folder = '', ...flags] = process.argv.slice(2);
+const trials = trialsIn(folder);
+if (trials.length === 0) {
   console.error('Usage: npm run bench:search -- <the corpus folder, or its restbench folder> [--misses]');
   process.exit(2);
 }
-const corpus = resolve(folder);
-const rest = (file: string): object => ({ openapi: resolve(file), url: NOWHERE });
-const graphql = (name: string): object => ({ graphql: NOWHERE, schema: join(corpus, 'graphql', `${name}.graphql`) });
-const published = { tmdb: rest(join(restbench, 'tmdb_oas.json')), spotify: rest(join(restbench, 'spotify_oas.json')) };
-const publishedQuestions = restbenchQuestions(restbench);
+
+const outcomesOf = new Map<Row, Outcome[]>();
+for (const trial of trials) {
+  const opened = await openTrial(trial);
+  for (const { row, questions } of trial.asks) {
+    for (const outcome of await measure(opened, questions)) addToGroup(outcomesOf, row, outcome);
+  }
+  await opened.runtime.close();
+}
+
 const misses: string[] = [];
-
-function report(title: string, outcomes: Outcome[], target?: number): void {
-  const mean = (key: 'recall' | 'bm25' | 'tokens' | 'ms'): number =>
-    outcomes.reduce((sum, outcome) => sum + outcome[key], 0) / outcomes.length;
-  const isMet = mean('recall') >= (target ?? 0) && mean('tokens') <= TARGET.tokens;
+console.log(`| set | questions | recall at 10 | BM25 | target | mean tokens | doubted |\n${'| --- '.repeat(7)}|`);
+for (const [{ set, title, target }, outcomes] of outcomesOf) {
+  const meanOf = (key: 'recall' | 'bm25' | 'tokens' | 'isDoubted'): number =>
+    mean(outcomes.map((outcome) => Number(outcome[key])));
+  const name = `${set.isHeldOut ? 'held out: ' : ''}${set.name}, ${title}`;
+  const isMet = meanOf('recall') >= (target ?? 0) && meanOf('tokens') <= MOST_TOKENS;
   const verdict = target ? `${target}, ${isMet ? 'met' : 'missed'}` : '';
-  const figures = [mean('recall').toFixed(3), mean('bm25').toFixed(3), verdict, mean('tokens').toFixed(0)];
-  console.log(`| ${[title, outcomes.length, ...figures, mean('ms').toFixed(1)].join(' | ')} |`);
-  for (const { question, missed } of outcomes) {
-    if (missed.length > 0) misses.push(`${title}: ${question.query}\n  ${missed.join(', ')}`);
+  const recalls = [meanOf('recall').toFixed(3), meanOf('bm25').toFixed(3)];
+  const doubted = `${(meanOf('isDoubted') * 100).toFixed(0)}%`;
+  console.log(`| ${[name, outcomes.length, ...recalls, verdict, meanOf('tokens').toFixed(0), doubted].join(' | ')} |`);
+  // To read what a held-out set misses is to tune on it.
+  for (const { question, missed } of set.isHeldOut ? [] : outcomes) {
+    if (missed.length > 0) misses.push(`${name}: ${question.query}\n  ${missed.join(', ')}`);
   }
 }
-
-async function reportSocbench(instance: string): Promise<void> {
-  const all: Sources = {};
-  const byDomain: Outcome[] = [];
-  for (const [number, domain] of readdirSync(instance).entries()) {
-    // The names say nothing of the domain, so that they give search no help.
-    const api = `s${number}`;
-    const documents = readdirSync(join(instance, domain)).filter((file) => file !== 'queries.json');
-    const sources = Object.fromEntries(
-      documents.map((file, at) => [`${api}-${at}`, rest(join(instance, domain, file))]),
-    );
-    Object.assign(all, sources);
-    byDomain.push(...(await measure(sources, socbenchQuestions(join(instance, domain), api))));
-  }
-  const title = `SOCBench-D ${parse(instance).name}`;
-  const questions = byDomain.map(({ question }) => question);
-  report(`${title}, a domain in one graph`, byDomain, TARGET.domain);
-  report(`${title}, all in one graph`, await measure(all, questions), TARGET.instance);
-}
-
-async function reportRealDocuments(): Promise<void> {
-  const documents = readdirSync(join(corpus, 'openapi')).filter((file) => /\.(json|yaml)$/.test(file));
-  const all: Sources = {
-    ...Object.fromEntries(
-      documents.map((file) => [parse(file).name.replaceAll('-', '_'), rest(join(corpus, 'openapi', file))]),
-    ),
-    linear: graphql('linear'),
-    saleor: graphql('saleor'),
-    // RestBench's own document stands in for the corpus's newer one of the same API.
-    ...published,
-  };
-  const apisOf = (questions: Question[]): string[] => [
-    ...new Set(questions.flatMap(({ solution }) => solution.map(apiOf))),
-  ];
-  const short = shortQuestions();
-  const byApi: Outcome[] = [];
-  for (const api of apisOf(short)) {
-    const own = short.filter((question) => apisOf([question]).includes(api));
-    byApi.push(...(await measure({ [api]: all[api] as object }, own)));
-  }
-  report('short questions, an API in one graph', byApi);
-
-  const long = longTasks();
-  const everyday = Object.fromEntries(apisOf(long).map((api) => [api, all[api] as object]));
-  report('long tasks, their APIs in one graph', await measure(everyday, long));
-  report('long tasks, the same as flat tools', await measureAsTools(everyday, long));
-
-  const together = await measure(all, [...publishedQuestions, ...short, ...long]);
-  const of = (questions: Question[]): Outcome[] => together.filter(({ question }) => questions.includes(question));
-  report('whole corpus: RestBench', of(publishedQuestions), TARGET.wholeCorpus);
-  report('whole corpus: short questions', of(short));
-  report('whole corpus: long tasks', of(long));
-}
-
-console.log(`| set | questions | recall at 10 | BM25 | target | mean tokens | ms |\n${'| --- '.repeat(7)}|`);
-report('RestBench', await measure(published, publishedQuestions), TARGET.restbench);
-const socbench = join(corpus, 'socbench');
-for (const instance of existsSync(socbench) ? readdirSync(socbench) : [])
-  await reportSocbench(join(socbench, instance));
-if (existsSync(join(corpus, 'openapi'))) await reportRealDocuments();
 
 const examples = await runDemoExamples();
 const failed = examples.filter(({ isEnough }) => !isEnough);

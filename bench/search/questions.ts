@@ -7,9 +7,9 @@ export interface Question {
   solution: string[];
 }
 
-/** A question about one API, whose labels leave the API out. */
-interface AboutOne extends Question {
-  api: string;
+interface AsWritten extends Question {
+  /** A question about one API names it here, and not in each label. */
+  api?: string;
 }
 
 export function apiOf(label: string): string {
@@ -17,7 +17,7 @@ export function apiOf(label: string): string {
 }
 
 export function restbenchQuestions(folder: string): Question[] {
-  return readJson<AboutOne[]>(join(folder, 'questions.json')).map(withApi);
+  return readJson<AsWritten[]>(join(folder, 'questions.json')).map(withApi);
 }
 
 export function socbenchQuestions(folder: string, api: string): Question[] {
@@ -25,26 +25,17 @@ export function socbenchQuestions(folder: string, api: string): Question[] {
   return queries.map(({ query, endpoints }) => withApi({ api, query, solution: endpoints }));
 }
 
-/** Model-labelled, each about one API. */
-export function shortQuestions(): Question[] {
-  return readOwn<AboutOne>('model-labelled.jsonl').map(withApi);
+/** The model-labelled questions of a file in this folder. */
+export function ownQuestions(file: string): Question[] {
+  const text = readFileSync(new URL(`../../../bench/search/${file}`, import.meta.url), 'utf8');
+  const lines = text.trim().split('\n');
+  return lines.map((line) => withApi(JSON.parse(line) as AsWritten));
 }
 
-/** Model-labelled, in everyday words, and most of them across several APIs. */
-export function longTasks(): Question[] {
-  return readOwn<Question>('long-tasks.jsonl');
-}
-
-function withApi({ api, query, solution }: AboutOne): Question {
-  return { query, solution: solution.map((label) => `${api} ${label}`) };
+function withApi({ api, query, solution }: AsWritten): Question {
+  return { query, solution: [...new Set(solution)].map((label) => (api ? `${api} ${label}` : label)) };
 }
 
 function readJson<Content>(file: string): Content {
   return JSON.parse(readFileSync(file, 'utf8')) as Content;
-}
-
-function readOwn<Line>(name: string): Line[] {
-  const text = readFileSync(new URL(`../../../bench/search/${name}`, import.meta.url), 'utf8');
-  const lines = text.trim().split('\n');
-  return lines.map((line) => JSON.parse(line) as Line);
 }

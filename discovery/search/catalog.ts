@@ -29,8 +29,8 @@ export interface Catalog extends Joins {
   nested: NestedFields;
 }
 
-const SOURCE_WEIGHT = 0.3;
-const SUPPLIED_WEIGHT = 0.4;
+const SOURCE_WEIGHT = 0.6;
+const SUPPLIED_WEIGHT = 0.5;
 
 export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promise<Catalog> {
   const { schema, sources } = graph;

@@ -9,7 +9,7 @@ export interface Choice {
 }
 
 /** What an endpoint gains from its place in the flow of ids, as a share of the score of the pick that brings it. */
-const GAIN = { supplier: 0.75, search: 0.8, consumer: 0.4, getter: 0.25 };
+const GAIN = { supplier: 0.8, consumer: 0.4, link: 0.25 };
 const CANDIDATES = 60;
 
 /** The endpoints for one intent, best first. Each brings in those that find the ids it needs, and that take its own. */
@@ -38,14 +38,11 @@ export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined>
   }
 
   function bringConsumers(pick: number, worth: number): void {
-    for (const target of catalog.linked.get(pick) ?? []) offer(target, worth * GAIN.getter);
+    for (const target of catalog.linked.get(pick) ?? []) offer(target, worth * GAIN.link);
     for (const [thing, strength] of flow.gives[pick] ?? []) {
       for (const index of matched) {
         if (!flow.needs[index]?.has(thing)) continue;
         offer(index, (worth * strength * GAIN.consumer * (totals[index] as number)) / best);
-      }
-      for (const getter of flow.getters.get(thing) ?? []) {
-        if (sourceOf[getter] === sourceOf[pick]) offer(getter, worth * strength * GAIN.getter);
       }
     }
   }
@@ -54,7 +51,7 @@ export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined>
   function bringSearches(): void {
     for (const { endpoint, centrality } of flow.searches) {
       const fit = (affinities[sourceOf[endpoint] as number] as number) ** 2;
-      offer(endpoint, best * fit * GAIN.search * centrality);
+      offer(endpoint, best * fit * centrality);
     }
   }
 

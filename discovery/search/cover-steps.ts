@@ -17,9 +17,8 @@ const COVER = {
   /** A step whose best match is under this share of the strongest step's is chatter, and is owed no match. */
   chatter: 0.35,
   /** What is left of a ranking's weight after each of its matches. */
-  decay: 0.7,
-  /** The weight of plain relevance beside several steps, and beside one. */
-  plain: 0.8,
+  decay: 0.8,
+  /** The weight of plain relevance beside a single step. Beside several, it is as the strongest. */
   plainBesideOne: 0.2,
 };
 const PLAIN_MATCHES = 50;
@@ -32,7 +31,7 @@ export function* coverSteps(whole: Ranking, steps: Ranking[]): Generator<Choice>
     queue.weight = Math.sqrt(queue.best / most);
     queue.isOpen = queue.best >= most * COVER.chatter;
   }
-  queues.push(queueOf(byRelevance(whole), steps.length > 1 ? COVER.plain : COVER.plainBesideOne));
+  queues.push(queueOf(byRelevance(whole), steps.length > 1 ? 1 : COVER.plainBesideOne));
 
   const taken = new Set<number>();
   for (;;) {

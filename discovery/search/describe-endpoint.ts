@@ -17,14 +17,14 @@ export interface Described {
 }
 
 const WEIGHT = {
-  name: 0.8,
+  name: 0.7,
   summary: 0.55,
   opening: 0.4,
   description: 0.25,
   requiredInput: 0.3,
   input: 0.2,
   inputText: 0.08,
-  result: 0.3,
+  result: 0.35,
   caller: 0.5,
 };
 const OWN_NAME = /(^|[/_])(me|my|self|viewer|whoami)($|[/_A-Z])|[a-z](Me|My)($|[A-Z])|current_?user/;
@@ -49,24 +49,24 @@ export function describeField(
   const named = termsOf(`${name} ${literalPath}`);
   const weights = new TermWeights();
   weights.note(named, WEIGHT.name);
-  weights.note(summary, WEIGHT.summary * brevity(summary.length, 8));
+  weights.note(summary, WEIGHT.summary);
   const rest = termsOf(text.slice(summaryEnd));
   weights.note(rest.slice(0, OPENING_TERMS), WEIGHT.opening);
-  weights.note(rest.slice(OPENING_TERMS), WEIGHT.description * brevity(rest.length, 16));
+  weights.note(rest.slice(OPENING_TERMS), WEIGHT.description);
 
   const inputs = inputsOf(field);
   const termsOfInputs = (some: Input[]): Set<string> =>
     new Set(some.flatMap((input) => [input.name, ...valuesOf(input)]).flatMap(termsOfName));
   weights.note(termsOfInputs(inputs.filter(isRequired)), WEIGHT.requiredInput);
   const optional = termsOfInputs(inputs.filter((input) => !isRequired(input)));
-  weights.note(optional, WEIGHT.input * brevity(optional.size, 20));
+  weights.note(optional, WEIGHT.input);
   const inputTexts = inputs.slice(0, 20).map((input) => plainText(descriptionOf(input), 160));
   weights.note(termsOf(inputTexts.join(' ')), WEIGHT.inputText);
 
   const main = returnedShapes(schema, field).flatMap(({ depth, fields }) => (depth === 0 ? fields : []));
   const resultTerms = new Set(main.flatMap(({ name }) => termsOfName(name)));
   weights.note(termsOfName(getNamedType(field.type).name), WEIGHT.result);
-  weights.note(resultTerms, WEIGHT.result * brevity(resultTerms.size, 30));
+  weights.note(resultTerms, WEIGHT.result);
   if (OWN_NAME.test(path ?? field.name)) weights.note([CALLER], WEIGHT.caller);
 
   const isQuery = key.startsWith(`${schema.getQueryType()?.name}.`);
@@ -98,7 +98,7 @@ export function describeTool(
   const text = termsOf(plainText(tool.description, 1200));
   const weights = new TermWeights();
   weights.note(named, WEIGHT.name);
-  weights.note(text, WEIGHT.summary * brevity(text.length, 12));
+  weights.note(text, WEIGHT.summary);
   weights.note(termsOf(tool.signature), WEIGHT.input);
   weights.note(new Set(runs.flatMap(({ subject }) => subject)), WEIGHT.summary);
   const verb = verbOf(named, text[0]);
@@ -113,11 +113,6 @@ export function describeTool(
     lastWord: '',
   };
   return { endpoint, weights };
-}
-
-/** A word among few says more than one among many. */
-function brevity(count: number, usual: number): number {
-  return Math.min(1, Math.sqrt(usual / Math.max(count, 1)));
 }
 
 /** Names put the verb first (`deleteList`) or after the noun (`priceListDelete`); a summary starts with it. */

@@ -4,8 +4,6 @@ import type { IndexedEndpoint } from './endpoint.js';
 import { findNested } from './find-nested.js';
 import { isVisiblyAbout } from './judge-matches.js';
 import { type Match, matchOf, type Permitted } from './match.js';
-import type { Hop } from './nested-fields.js';
-import { orderMatches } from './order-matches.js';
 import type { Ranking } from './rank-suppliers.js';
 import type { Intent, Question } from './read-question.js';
 import { type Scores, scoreEndpoints } from './score-endpoints.js';
@@ -47,29 +45,21 @@ export function findMatches(catalog: Catalog, question: Question, caller: Permit
     best = Math.max(best, whole.scores.totals[index] as number);
   }
   const matches = chosen.map((index) => matchAt(index) as Match);
-  const count = Math.max(Math.ceil(limit / 5), limit - matches.length);
+  const count = Math.ceil(limit / 5);
   const nested = findNested(catalog, question, whole.scores, caller.view, { count, least: best * NESTED_BAR });
 
   // A nested field does not push out the first match of a step.
   const firstPlace = Math.max(3, steps.length);
   const isMatched = (key: string): boolean => matches.some((match) => match.key === key);
-  for (const [rank, { key, route, score }] of nested.entries()) {
+  for (const [rank, { key, route, score, isExact }] of nested.entries()) {
     const target = catalog.links.get(key);
-    const isBest = rank === 0 && score >= best;
-    if (!isBest && target === undefined && isShownWith(route, isMatched)) continue;
     const added: Match[] = [{ key, route }];
     const linked = target === undefined ? undefined : matchAt(target);
     if (linked && !isMatched(linked.key)) added.push(linked);
-    const leads = rank === 0 && score * NESTED_BAR > best;
+    const leads = rank === 0 && score >= best && isExact;
     matches.splice(leads ? 0 : firstPlace + rank * 2, 0, ...added);
   }
-  const found = matches.slice(0, limit);
-  return named === undefined ? orderMatches(found, catalog, question) : found;
-}
-
-/** A plain field of a matched endpoint's result is shown with that endpoint. */
-function isShownWith([root, ...below]: Hop[], isMatched: (key: string) => boolean): boolean {
-  return below.every(({ field }) => field.args.length === 0) && isMatched(`${root?.type.name}.${root?.field.name}`);
+  return matches.slice(0, limit);
 }
 
 /** A field, and a tool that is only that field under the same name. */

@@ -2,7 +2,7 @@ import type { GraphQLSchema } from 'graphql';
 import { type Field, fieldOf } from '../schema-text/members.js';
 import type { Catalog } from './catalog.js';
 import { type Hop, type Place, routeTo, weighNested } from './nested-fields.js';
-import type { Question } from './read-question.js';
+import type { Question, Word } from './read-question.js';
 import type { Scores } from './score-endpoints.js';
 import { strongest } from './strongest.js';
 import { FULL_STRENGTH, rarity } from './term-index.js';
@@ -12,12 +12,13 @@ export interface NestedMatch {
   route: Hop[];
   /** On the scale of the endpoints' scores. */
   score: number;
+  /** It has every noun and name of the question, and its name has no other word. */
+  isExact: boolean;
 }
 
 const CANDIDATES = 40;
 /** The cost of a word that is in the field's name but not the question, or the other way round. */
-const MISMATCH_COST = 0.4;
-const PLAIN_FIELD_FOR_WRITE = 0.4;
+const MISMATCH_COST = 0.8;
 
 /** The fields below the roots that match a question, best first, each name once. */
 export function findNested(
@@ -29,10 +30,10 @@ export function findNested(
 ): NestedMatch[] {
   const { nested, numberOf, lexicon } = catalog;
   const sums = scoreFields(catalog, question);
-  const nouns = question.words.filter(
+  const things = question.words.filter(({ role }) => role === 'noun' || role === 'name');
+  const nouns = things.filter(
     ({ role, terms }) => role === 'noun' && [...terms.keys()].some((term) => nested.index.get(term)),
   );
-  const onlyWrites = question.actions.size > 0 && !question.actions.has('read');
   const isVisible = (document: number): boolean =>
     fieldOf(view.getType(nested.places[document]?.type.name ?? ''), nested.fields[document]?.name ?? '') !== undefined;
   // A score only falls from its sum, so a field whose sum is too low need not be weighed.
@@ -41,19 +42,19 @@ export function findNested(
     const [place, field] = [nested.places[document] as Place, nested.fields[document] as Field];
     const said = weighNested(lexicon, place.type, field);
     const unasked = lexicon.termsOfName(field.name).filter((term) => !question.asked.has(term)).length;
-    const unanswered = nouns.filter(({ terms }) => ![...terms.keys()].some((term) => said.has(term))).length;
-    const kind = onlyWrites && field.args.length === 0 ? PLAIN_FIELD_FOR_WRITE : 1;
-    const score = ((sums[document] as number) * kind) / (1 + MISMATCH_COST * (unasked + unanswered));
-    return { place, name: field.name, score };
+    const isSaid = ({ terms }: Word): boolean => [...terms.keys()].some((term) => said.has(term));
+    const unanswered = nouns.filter((noun) => !isSaid(noun)).length;
+    const score = (sums[document] as number) / (1 + MISMATCH_COST * (unasked + unanswered));
+    return { place, name: field.name, score, isExact: unasked === 0 && things.every(isSaid) };
   });
 
   const rootWorth = (root: string): number => scores.totals[numberOf.get(root) ?? -1] ?? 0;
   const found = new Map<string, NestedMatch>();
-  for (const { place, name, score } of candidates.sort((a, b) => b.score - a.score)) {
+  for (const { place, name, score, isExact } of candidates.sort((a, b) => b.score - a.score)) {
     if (found.size === count || score < least) break;
     if (found.has(name)) continue;
     const route = routeTo(view, place, name, rootWorth);
-    if (route) found.set(name, { key: `${place.type.name}.${name}`, route, score });
+    if (route) found.set(name, { key: `${place.type.name}.${name}`, route, score, isExact });
   }
   return [...found.values()];
 }

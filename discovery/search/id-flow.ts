@@ -1,4 +1,4 @@
-import { type GraphQLNamedType, type GraphQLSchema, getNamedType } from 'graphql';
+import type { GraphQLSchema } from 'graphql';
 import { addToGroup } from '../../core/add-to-group.js';
 import { type Field, isRequired } from '../schema-text/members.js';
 import type { IndexedEndpoint } from './endpoint.js';
@@ -15,8 +15,6 @@ export interface IdFlow {
   /** By endpoint: the things whose ids it returns, each with its strength as a supplier. */
   gives: ReadonlyMap<string, number>[];
   suppliers: Map<string, Supplier[]>;
-  /** The endpoints that fetch one thing by its id. */
-  getters: Map<string, number[]>;
   /** The searches of each source. The one for the thing that most endpoints need has a centrality of 1. */
   searches: { endpoint: number; centrality: number }[];
 }
@@ -38,7 +36,6 @@ interface Things {
 }
 
 const ID_FIELD = /^_?(s?id|[ug]?uid|gid|key|slug|name|code|number|metadata)$|(_id|I[dD])$/;
-const TYPE_SUFFIX = /^(object|item|respons|result|list|dto|model|connect|\d+)$/;
 const INNER = 0.6;
 
 export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, endpoints: IndexedEndpoint[]): Promise<IdFlow> {
@@ -46,7 +43,6 @@ export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, endpoint
     needs: new Array(endpoints.length).fill(new Set()),
     gives: new Array(endpoints.length).fill(new Map()),
     suppliers: new Map(),
-    getters: new Map(),
     searches: [],
   };
   const bySource = new Map<number, { endpoint: IndexedEndpoint; field: Field; index: number }[]>();
@@ -62,7 +58,6 @@ export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, endpoint
       const thing = endpoint.subject.at(-1) ?? '';
       const [shape] = endpoint.actions[0] === 'read' && needs.has(thing) ? returnedShapes(schema, field) : [];
       if (!shape || shape.isMany) return;
-      addToGroup(flow.getters, thing, index);
       for (const { name } of shape.fields) {
         const holders = things.traits.get(name) ?? new Set();
         holders.add(thing);
@@ -74,7 +69,7 @@ export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, endpoint
     await paced(members, ({ endpoint, field, index }) => {
       if (endpoint.actions[0] !== 'read') return;
       const textArguments = field.args.filter(isFreeText);
-      const gives = thingsGiven(lexicon, endpoint, field, returnedShapes(schema, field), things);
+      const gives = thingsGiven(lexicon, endpoint, returnedShapes(schema, field), things);
       for (const [thing, strength] of gives) {
         addToGroup(flow.suppliers, thing, { endpoint: index, strength, takesText: textArguments.length > 0 });
       }
@@ -90,32 +85,20 @@ export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, endpoint
   return flow;
 }
 
-function thingOf({ termsOfName }: Lexicon, type: GraphQLNamedType): string | undefined {
-  return termsOfName(type.name).findLast((term) => !TYPE_SUFFIX.test(term));
-}
-
 function thingsGiven(
-  lexicon: Lexicon,
+  { termsOfName }: Lexicon,
   endpoint: IndexedEndpoint,
-  field: Field,
   shapes: ReturnedShape[],
   { demand, traits }: Things,
 ): Map<string, number> {
-  const { termsOfName } = lexicon;
   const given = new Map<string, number>();
-  // Raw JSON has no fields to tell by, so the name must.
-  const subject = endpoint.subject.at(-1);
-  if (subject && getNamedType(field.type).name === 'JSON') given.set(subject, 1);
   const onlyWraps = shapes.every(({ depth, fields }) => depth > 0 || isWrapping(fields));
-  for (const { type, fields, holder, depth } of shapes) {
+  for (const { fields, holder, depth } of shapes) {
     if (!fields.some(({ name }) => ID_FIELD.test(name))) continue;
     const strength = depth === 0 || onlyWraps ? 1 : INNER;
-    const byName = depth === 0 ? subject : termsOfName(holder.name).at(-1);
-    const byType = thingOf(lexicon, type);
-    const named = [byName, byType].filter((thing) => demand.has(thing ?? ''));
-    for (const thing of named.length > 0 ? named : [resembled(fields, traits) ?? byName]) {
-      if (thing && strength > (given.get(thing) ?? 0)) given.set(thing, strength);
-    }
+    const named = (depth === 0 ? endpoint.subject : termsOfName(holder.name)).at(-1);
+    const thing = demand.has(named ?? '') ? named : (resembled(fields, traits) ?? named);
+    if (thing && strength > (given.get(thing) ?? 0)) given.set(thing, strength);
   }
   return given;
 }

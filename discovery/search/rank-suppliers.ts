@@ -16,12 +16,12 @@ export interface Ranking {
 }
 
 /** What is left of a supplier's fit after each of these. */
-const AFTER = { betterSupplier: 0.6, unaskedWord: 0.75, noSearch: 0.5 };
+const AFTER = { betterSupplier: 0.7, unaskedWord: 0.75, noSearch: 0.5 };
 const MOST_SUPPLIERS = 4;
 
 /** The endpoints that best find the id of a thing for `consumer`, each with a share of at most 1. */
 export function rankSuppliers(ranking: Ranking, consumer: number, thing: string): { index: number; share: number }[] {
-  const { catalog, intent, hasName, isOffered } = ranking;
+  const { catalog, intent, isOffered } = ranking;
   const { endpoints, flow, joined, sourceOf } = catalog;
   const home = sourceOf[consumer] as number;
 
@@ -36,7 +36,7 @@ export function rankSuppliers(ranking: Ranking, consumer: number, thing: string)
     const isAsked = (term: string): boolean => term === thing || intent.asked.has(term);
     const unasked = subject.filter((term) => !isAsked(term) && !flow.needs[endpoint]?.has(term));
     const fit = strength * AFTER.unaskedWord ** unasked.length;
-    return takesText && hasName ? fit : fit * AFTER.noSearch;
+    return takesText ? fit : fit * AFTER.noSearch;
   }
 
   const ranked = (flow.suppliers.get(thing) ?? [])

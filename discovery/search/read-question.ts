@@ -29,7 +29,7 @@ export interface Intent {
   /** Empty when nothing says whether it reads or writes. `act` is a command with an uncommon verb. */
   actions: Set<Action | 'act'>;
   /** It has the form of a question, and not of a command or a polite request. */
-  isAsking?: boolean;
+  isAsking: boolean;
 }
 
 export interface Question extends Intent {
@@ -38,7 +38,7 @@ export interface Question extends Intent {
   values: Value[];
 }
 
-const WORD_WEIGHT = { noun: 1, verb: 1, readingVerb: 0.2, name: 0.5, implied: 0.5 };
+const WORD_WEIGHT = { readingVerb: 0.2, implied: 0.7 };
 const SYNONYM = 0.8;
 const LONGEST_QUESTION = 4000;
 const MOST_WORDS = 64;
@@ -49,7 +49,7 @@ const CLAUSE_START = /^([.?!,;]|and|then|to|please|or|i|you|also)$/i;
 const OBJECT_START = /^(an?|the|my|our|this|that|these|one|all|some\w*|every\w*|it|them)$/i;
 /** What a turn of phrase asks for without naming it. */
 const IMPLIED: [RegExp, string][] = [
-  [/\b[Ww]ho(m|se)?\b|\bby \p{Lu}|\p{Lu}\p{L}+['’]s\b/u, 'person user member customer'],
+  [/\b[Ww]ho(m|se)?\b|\p{Ll} \p{Lu}\p{Ll}/u, 'person user member customer'],
   [/\b(my|mine|our|am I)\b/i, CALLER],
 ];
 
@@ -64,6 +64,7 @@ export function readQuestion(vocabulary: Vocabulary, query: string): Question {
     text,
     steps,
     values: readValues(text),
+    isAsking: steps[0]?.isAsking ?? false,
     words: [...words.values()],
     asked: termsAsked([...words.values()]),
     actions: new Set(steps.flatMap(({ actions }) => [...actions])),
@@ -87,9 +88,9 @@ function readStep({ spellings, synonyms }: Vocabulary, text: string): Intent {
     for (const [other, likelihood] of [...alike, ...spellings.near(spelling, term)]) {
       if (!terms.has(other)) terms.set(other, likelihood);
     }
-    // "Show" says nothing of what is wanted, but "find" may ask for a search field.
-    const onlyAsks = known.includes('read') && !terms.has('search');
-    words.set(term, { spelling, term, terms, role, weight: WORD_WEIGHT[onlyAsks ? 'readingVerb' : role] });
+    // "Show" says nothing of what is wanted.
+    const weight = known.includes('read') ? WORD_WEIGHT.readingVerb : 1;
+    words.set(term, { spelling, term, terms, role, weight });
   }
   for (const [pattern, nouns] of IMPLIED) {
     if (!pattern.test(text)) continue;

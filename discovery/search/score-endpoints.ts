@@ -15,9 +15,9 @@ export interface Scores {
 
 const SCORE = {
   /** The share of a step's affinities that comes from the whole question. */
-  task: 0.4,
+  task: 0.6,
   /** How fast a source falls behind the one that has the most words. */
-  sharpness: 1.5,
+  sharpness: 1.25,
 };
 
 /** How well each endpoint matches a question, or one step of the question that scored `whole`. */
@@ -35,6 +35,7 @@ export function scoreEndpoints(
       const holder = holders[at] as number;
       relevance[holder] = (relevance[holder] as number) + (scores[at] as number) * word.weight;
     }
+    if (word.role === 'implied') continue;
     for (const [source, score] of bySource.entries()) {
       votes[source] = (votes[source] as number) + score * word.weight;
     }

@@ -11,7 +11,7 @@ export interface WordScores {
 }
 
 /** How much more a word says for a source that is all about it. */
-const TOPIC = 2;
+const TOPIC = 6;
 
 /** Scores the words of one question, each once however many of its steps have it. */
 export function wordScorer({ index, sourceSizes, sourceOf }: Catalog): (word: Word) => WordScores {

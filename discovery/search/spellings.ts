@@ -9,6 +9,7 @@ export interface Spellings {
 
 const TYPO = 0.8;
 const LENGTHENED = 0.4;
+const SHORTEST_MISTYPED = 5;
 const MOST_NEAR = 8;
 
 export async function indexSpellings({ words }: Lexicon): Promise<Spellings> {
@@ -25,7 +26,7 @@ export async function indexSpellings({ words }: Lexicon): Promise<Spellings> {
   function near(word: string, term: string): [string, number][] {
     const found: [string, number][] = [];
     const isKnown = terms.has(term);
-    if (!isKnown && word.length >= 4) {
+    if (!isKnown && word.length >= SHORTEST_MISTYPED) {
       for (const length of [word.length, word.length + 1, word.length - 1]) {
         for (const other of byLength.get(length) ?? [])
           if (isOneSlip(word, other)) found.push([words.get(other) as string, TYPO]);

@@ -1,7 +1,7 @@
 import { termsIn } from './terms.js';
 
-/** Quoted text is matched so that it is passed over. "The name and price of a product" is one step. */
-const BOUNDARY = /"[^"]*"|“[^”]*”|([.?!;:,](?=\s)|[\n。？！；，]|\b(?:and(?! \w+ of\b)|then)\b)/gi;
+/** Quoted text is matched so that it is passed over. */
+const BOUNDARY = /"[^"]*"|“[^”]*”|([.?!;:,](?=\s)|[\n。？！；，]|\b(?:and|then)\b)/gi;
 const FEWEST_TERMS = 2;
 const MOST_STEPS = 12;
 

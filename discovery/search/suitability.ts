@@ -2,17 +2,20 @@ import type { IndexedEndpoint } from './endpoint.js';
 import { type Intent, verbsOf } from './read-question.js';
 
 /** What multiplies an endpoint's score. */
-const FACTOR = { sameVerb: 1.3, otherKind: 0.6, sameLastWord: 1.1, tool: 1.15 };
-const UNASKED_COST = 0.16;
+const FACTOR = { sameVerb: 1.3, otherKind: 0.6, writeForQuestion: 0.3, sameLastWord: 1.1, tool: 1.15 };
+const UNASKED_COST = 0.2;
 
 /** How well an endpoint's kind and name suit an intent, around 1. */
 export function suitabilityFor(intent: Intent): (endpoint: IndexedEndpoint) => number {
-  const { words, asked, actions } = intent;
+  const { words, asked, actions, isAsking } = intent;
   const spellings = new Set(words.map(({ spelling }) => spelling));
   const verbs = new Set(verbsOf(intent).map(({ term }) => term));
   const wanted: Intent['actions'] = actions.size > 0 ? actions : new Set(['read']);
+  const onlyAsks = isAsking && [...actions].every((action) => action === 'read');
 
   function kindFactor({ actions: own, verb, subject }: IndexedEndpoint): number {
+    // "Who placed it?" has the verb of a write, and asks for none.
+    if (onlyAsks && !own.includes('read')) return FACTOR.writeForQuestion;
     if (verbs.has(verb)) return FACTOR.sameVerb;
     // To comment is to create a comment.
     if (own.includes('create') && verbs.has(subject.at(-1) ?? '')) return FACTOR.sameVerb;

@@ -7,13 +7,6 @@ const STOP_WORDS = new Set(
   some someone such t than that the their them then there these they this those to us want was we were what when where
   which who whom whose why will with would you your`.split(/\s+/),
 );
-const IRREGULAR = new Map([
-  ['people', 'person'],
-  ['children', 'child'],
-  ['indices', 'index'],
-  // The stemmer would make this "new".
-  ['news', 'news'],
-]);
 const LONGEST_WORD = 40;
 /** The term that "my" implies, and that fields about the caller are indexed under. */
 export const CALLER = 'myself';
@@ -47,19 +40,12 @@ function segment(run: string): string[] {
 /** The form under which a word is indexed, or undefined for a word that says nothing. */
 export function termOf(word: string): string | undefined {
   if (STOP_WORDS.has(word) || word.length > LONGEST_WORD) return undefined;
-  return IRREGULAR.get(word) ?? stem(word.length > 5 ? inAmericanSpelling(word) : word);
+  return stem(word);
 }
 
 /** The terms of a text, in order and with repeats. */
 export function termsIn(text: string): string[] {
   return wordsOf(text).flatMap((word) => termOf(word) ?? []);
-}
-
-function inAmericanSpelling(word: string): string {
-  return word
-    .replace(/(?<=.{5})is(?=(ations?|e[sd]?|ing)$)/, 'iz')
-    .replace(/tre(?=s?$)/, 'ter')
-    .replace(/(?<=.{3})our(?=(s|ites?)?$)/, 'or');
 }
 
 /** Turns the texts of one graph into terms, and remembers the words that it met. */

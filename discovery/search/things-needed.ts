@@ -5,11 +5,18 @@ import { inputsOf } from './inputs-of.js';
 import type { Lexicon } from './terms.js';
 
 const ID_WORD = /^(s?ids?|[ug]?uids?|gids?|uris?)$/;
+const BEFORE_VARIABLE = /[^/{}]+(?=\/\{)/g;
 
-/** The things whose ids a field cannot do without: `order` for `orderId`, and its own subject for a bare `id`. */
+/**
+ * The things whose ids a field cannot do without: `order` for `/orders/{number}` and for `orderId`, and its own subject
+ * for a bare `id`.
+ */
 export function thingsNeeded(lexicon: Lexicon, endpoint: IndexedEndpoint, field: Field): Set<string> {
-  const needs = new Set<string>();
+  const { path = '' } = endpoint;
+  const collections = path.match(BEFORE_VARIABLE) ?? [];
+  const needs = new Set(collections.flatMap((collection) => lexicon.termsOf(collection).slice(-1)));
   for (const input of endpoint.actions[0] === 'read' ? field.args : inputsOf(field)) {
+    if (path.includes(`{${input.name}}`)) continue;
     const words = splitWords(input.name);
     if (!ID_WORD.test(words.pop() ?? '')) continue;
     if (words.length > 0 && !isRequired(input)) continue;

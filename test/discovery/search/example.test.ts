@@ -8,6 +8,7 @@ describe('the example', async () => {
   const search = await searchIn(shop);
 
   it.each([
+    ['get a product, not product 3 but product 4', 'getProduct(id: "4")'],
     ['get product p7', 'getProduct(id: "p7")'],
     ['get the product with ID 42', 'getProduct(id: "42")'],
     ['search products for "a \\ b"', 'searchProducts(query: "a \\\\ b")'],

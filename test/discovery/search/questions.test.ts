@@ -10,7 +10,7 @@ const search = await searchIn(shop);
 describe('a task of several steps', () => {
   it.each([
     ['Find the order, delete its review and then list webhooks', 3],
-    ['Show the name, price and stock of a product', 1],
+    ['Show the name, price and stock', 1],
     ['Search for "Stop. Look, and find the rest"', 1],
     ['查询北京的天气，然后发送邮件。', 2],
   ])('cuts %s into %i', (text, count) => {
