@@ -12,13 +12,13 @@ export interface NestedMatch {
   route: Hop[];
   /** On the scale of the endpoints' scores. */
   score: number;
-  /** It has every noun and name of the question, and its name has no other word. */
+  /** The question only reads, and has the words of its name and no thing that it lacks. */
   isExact: boolean;
 }
 
 const CANDIDATES = 40;
 /** The cost of a word that is in the field's name but not the question, or the other way round. */
-const MISMATCH_COST = 0.8;
+const MISMATCH_COST = 1;
 
 /** The fields below the roots that match a question, best first, each name once. */
 export function findNested(
@@ -34,6 +34,7 @@ export function findNested(
   const nouns = things.filter(
     ({ role, terms }) => role === 'noun' && [...terms.keys()].some((term) => nested.index.get(term)),
   );
+  const onlyReads = [...question.actions].every((action) => action === 'read');
   const isVisible = (document: number): boolean =>
     fieldOf(view.getType(nested.places[document]?.type.name ?? ''), nested.fields[document]?.name ?? '') !== undefined;
   // A score only falls from its sum, so a field whose sum is too low need not be weighed.
@@ -45,7 +46,7 @@ export function findNested(
     const isSaid = ({ terms }: Word): boolean => [...terms.keys()].some((term) => said.has(term));
     const unanswered = nouns.filter((noun) => !isSaid(noun)).length;
     const score = (sums[document] as number) / (1 + MISMATCH_COST * (unasked + unanswered));
-    return { place, name: field.name, score, isExact: unasked === 0 && things.every(isSaid) };
+    return { place, name: field.name, score, isExact: onlyReads && unasked === 0 && things.every(isSaid) };
   });
 
   const rootWorth = (root: string): number => scores.totals[numberOf.get(root) ?? -1] ?? 0;
@@ -61,7 +62,7 @@ export function findNested(
 
 function scoreFields({ nested, index, endpoints }: Catalog, { words }: Question): Float32Array {
   const sums = new Float32Array(nested.fields.length);
-  for (const { terms, weight } of words) {
+  for (const { terms, weight } of words.filter(({ role }) => role !== 'implied')) {
     // Only the likeliest reading that occurs counts, so that one word is not counted twice.
     const [term = '', likelihood = 0] = [...terms].find(([each]) => nested.index.get(each)) ?? [];
     const postings = nested.index.get(term);
