@@ -10,12 +10,12 @@ import type { Request } from './cases.js';
 const FOLDER = fileURLToPath(new URL('../../../bench/hive', import.meta.url));
 const INSTALL = ['install', '--no-package-lock', '--ignore-scripts', '--engine-strict=false', '--loglevel=error'];
 
-/** Installs Hive Gateway into its own folder, the first time. `ask` rejects on any error. */
-export async function startHive(supergraph: string): Promise<Child & { ask(request: Request): Promise<string> }> {
-  if (!existsSync(join(FOLDER, 'node_modules/@graphql-hive/gateway-runtime'))) {
+/** Serves what weft's `files` describe. Hive Gateway is installed into its own folder, the first time. `ask` rejects on any error. */
+export async function startHive(files: string): Promise<Child & { ask(request: Request): Promise<string> }> {
+  if (!existsSync(join(FOLDER, 'node_modules/@omnigraph/openapi'))) {
     execFileSync('npm', [...INSTALL, '--prefix', FOLDER], { stdio: ['ignore', 'ignore', 'inherit'] });
   }
-  const hive = await startListening(join(FOLDER, 'server.js'), supergraph);
+  const hive = await startListening(join(FOLDER, 'server.js'), files);
   const pool = new Pool(hive.url, { connections: IN_FLIGHT });
   const headers = { 'content-type': 'application/json' };
   return {

@@ -31,19 +31,27 @@ const REST_FAMILIES: Record<string, Family> = {
   },
 };
 
-function federated(graph: 'small' | 'large'): Section {
+/** A graph, and the operations that are sent to it. */
+interface Setting {
+  title: string;
+  backend: URL;
+  filesFor(backend: string): Record<string, unknown>;
+  family: Family;
+}
+
+function besideHive({ title, backend: script, filesFor, family }: Setting): Section {
   return {
-    header: [`Federation, ${graph} graph`, 'weft µs', 'Hive µs', 'ratio', 'target', ''],
+    header: [title, 'weft µs', 'Hive µs', 'ratio', 'target', ''],
     cases: Object.keys(CASES),
     async *run(cases, calls = 1500) {
-      const backend = await startListening(new URL('./subgraphs.js', import.meta.url));
-      const dir = scratch(federationFiles(backend.url, { isLarge: graph === 'large' }));
+      const backend = await startListening(script);
+      const dir = scratch(filesFor(backend.url));
       const weft = await startWeft(join(dir, 'weft.yaml'), dir);
-      const hive = await startHive(join(dir, 'supergraph.graphql'));
+      const hive = await startHive(dir);
       const call = httpCaller(weft.url);
       for (const [name, requestAt] of Object.entries(CASES).filter(([each]) => cases.includes(each))) {
-        const askWeft = (turn: number): Promise<string> => call('execute', requestAt(FEDERATED_JOIN, turn));
-        const askHive = (turn: number): Promise<string> => hive.ask(requestAt(FEDERATED_JOIN, turn));
+        const askWeft = (turn: number): Promise<string> => call('execute', requestAt(family, turn));
+        const askHive = (turn: number): Promise<string> => hive.ask(requestAt(family, turn));
         const [ours, theirs] = await inTurns(calls, [weft, askWeft], [hive, askHive]);
         for (let turn = 0; turn < COMPARED_ANSWERS; turn++) {
           deepStrictEqual(JSON.parse(await askWeft(turn)).data, JSON.parse(await askHive(turn)).data);
@@ -55,26 +63,19 @@ function federated(graph: 'small' | 'large'): Section {
   };
 }
 
-function overRest([title, family]: [string, Family]): Section {
+function federated(graph: 'small' | 'large'): Setting {
   return {
-    header: [title, 'weft µs'],
-    cases: Object.keys(CASES),
-    async *run(cases, calls = 2000) {
-      const backend = await startListening(new URL('../speed/backend.js', import.meta.url));
-      const dir = scratch(weftFiles(backend.url));
-      const weft = await startWeft(join(dir, 'weft.yaml'), dir);
-      const call = httpCaller(weft.url);
-      for (const [name, requestAt] of Object.entries(CASES).filter(([each]) => cases.includes(each))) {
-        const [cpu] = await inTurns(calls, [weft, (turn) => call('execute', requestAt(family, turn))]);
-        yield [name, cpu.toFixed(0)];
-      }
-      await Promise.all([weft.stop(), backend.stop()]);
-    },
+    title: `Federation, ${graph} graph`,
+    backend: new URL('./subgraphs.js', import.meta.url),
+    filesFor: (backend) => federationFiles(backend, { isLarge: graph === 'large' }),
+    family: FEDERATED_JOIN,
   };
 }
 
-export const AD_HOC: Section[] = [
-  federated('small'),
-  federated('large'),
-  ...Object.entries(REST_FAMILIES).map(overRest),
-];
+function overRest([title, family]: [string, Family]): Setting {
+  return { title, backend: new URL('../speed/backend.js', import.meta.url), filesFor: weftFiles, family };
+}
+
+const SETTINGS = [federated('small'), federated('large'), ...Object.entries(REST_FAMILIES).map(overRest)];
+
+export const AD_HOC: Section[] = SETTINGS.map(besideHive);
