@@ -3,6 +3,7 @@ import type { Caller } from '../../core/call-context.js';
 import { isJsonObject, stringifyJson } from '../../core/json.js';
 import type { Session } from '../../mcp/create-server.js';
 import type { Modes } from '../../mcp/elicitation.js';
+import { answerPlainCall, plainCallIn } from '../../mcp/plain-call.js';
 import type { Tool } from '../../mcp/tool.js';
 import type { Toolbox } from '../../mcp/toolbox.js';
 import { admitRate, admitScopes } from '../auth/admit-call.js';
@@ -75,7 +76,8 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
     const { request, response, caller } = incoming;
     const body = request.method === 'POST' ? await incoming.body.json() : undefined;
     const app = chooseApp(runtime.current().toolbox, incoming, body);
-    const session: Session = { signal: departureOf(request), ...runtime.sessionFor(caller, { app }) };
+    const signals = new Map<unknown, AbortSignal>();
+    const session: Session = { signal: departureOf(request), signals, ...runtime.sessionFor(caller, { app }) };
     if (body === undefined) return sdk.serve(incoming, { session, refusals: [] });
 
     const tooMany = batchError(body);
@@ -96,7 +98,6 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
         cancel(callKey(caller, message.params?.requestId));
     }
     let tool: Tool | undefined;
-    const signals = new Map<unknown, AbortSignal>();
     for (const message of requests) {
       if (message.method === 'initialize' && !response.hasHeader(SESSION_HEADER))
         response.setHeader(SESSION_HEADER, sessionIdFor(message.params?.capabilities));
@@ -104,7 +105,6 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
       if (tool && legacy) signals.set(message.id, legacy.signalFor(message.id));
       else if (tool?.operation?.kind === 'subscription') signals.set(message.id, cancellable(incoming, message.id));
     }
-    session.signals = signals;
     if (legacy && mayBeAsked(legacy.client, isBatch ? undefined : tool)) session.client = legacy.client;
 
     // A cancellation beside its request would keep the SDK's stream open for an answer that never comes.
@@ -115,6 +115,9 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
       call && tool && !session.client && isJsonObject(call.params?.arguments)
         ? fastPathEra(request.headers, call)
         : undefined;
+    const plain = call && era === 'legacy' ? plainCallIn(call, session) : undefined;
+    const signal = signals.get(call?.id) ?? session.signal;
+    if (plain) return sendJson(response, 200, await answerPlainCall(plain, session, signal));
     if (call && era) return sendJson(response, 200, await fastPaths[era](call, session));
     await sdk.serve(incoming, { session, body: accepted[0], refusals });
   }

@@ -13,6 +13,8 @@ export interface LineTransportOptions {
   openBounds(): RequestBounds;
   /** Whether the client may be speaking 2026-07-28 or later. */
   isModern(): boolean;
+  /** Sees each message first. True when it will answer through the transport, in the place of the SDK. */
+  intercept(message: JSONRPCMessage): boolean;
   onError(error: unknown): void;
   onClose(): void;
 }
@@ -82,7 +84,7 @@ export function createLineTransport(options: LineTransportOptions): { transport:
         outstanding++;
         open.add(message.id, settleOne);
       }
-      transport.onmessage?.(message);
+      if (!options.intercept(message)) transport.onmessage?.(message);
       noteCancellation(message);
     }
     settleOne();

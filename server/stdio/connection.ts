@@ -8,6 +8,7 @@ import { createServer } from '../../mcp/create-server.js';
 import { createLineTransport } from '../messages/line-transport.js';
 import { openRequestBounds } from '../messages/request-bounds.js';
 import { createLineSplitter } from '../messages/split-lines.js';
+import { createPlainCalls } from './plain-calls.js';
 import type { Served } from './served.js';
 
 export interface StdioServer {
@@ -24,12 +25,18 @@ export function serveOnStdio(served: Served, logger: Logger, write: (line: strin
   const output = batchWrites(write);
   let server: Server | undefined;
   let isLegacy = false;
+  const onError = (error: unknown): void => logger.error({ err: error }, 'request failed');
+  const plainCalls = createPlainCalls((answer) => void transport.send(answer), onError);
   const { transport, sink } = createLineTransport({
     send: (message) => output.write(`${stringifyJson(message)}\n`),
     openBounds: () => openRequestBounds(served.config().limits),
     isModern: () => !isLegacy,
-    onError: (error) => logger.error({ err: error }, 'request failed'),
-    onClose: () => process.stdin.destroy(),
+    intercept: (message) => isLegacy && plainCalls.take(message, served.session()),
+    onError,
+    onClose() {
+      plainCalls.cancelAll();
+      process.stdin.destroy();
+    },
   });
 
   const connection = serveStdio(

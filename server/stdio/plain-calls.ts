@@ -1,0 +1,36 @@
+import type { JSONRPCMessage } from '@modelcontextprotocol/server';
+import type { Listing, Session } from '../../mcp/create-server.js';
+import { answerPlainCall, plainCallIn } from '../../mcp/plain-call.js';
+
+/** The calls of one connection that are answered without the SDK, and cancelled as it would cancel them. */
+export interface PlainCalls {
+  /** False when the message is still the SDK's to handle. */
+  take(message: JSONRPCMessage, session: Session<Listing>): boolean;
+  cancelAll(): void;
+}
+
+export function createPlainCalls(
+  send: (answer: JSONRPCMessage) => void,
+  onError: (error: unknown) => void,
+): PlainCalls {
+  const running = new Map<unknown, AbortController>();
+  return {
+    take(message, session) {
+      if ('method' in message && !('id' in message) && message.method === 'notifications/cancelled')
+        running.get(message.params?.requestId)?.abort();
+      const call = plainCallIn(message, session);
+      if (!call || running.has(call.id)) return false;
+      const cancel = new AbortController();
+      running.set(call.id, cancel);
+      function finish(answer: JSONRPCMessage): void {
+        running.delete(call?.id);
+        if (!cancel.signal.aborted) send(answer);
+      }
+      answerPlainCall(call, session, cancel.signal).then(finish).catch(onError);
+      return true;
+    },
+    cancelAll() {
+      for (const cancel of running.values()) cancel.abort();
+    },
+  };
+}
