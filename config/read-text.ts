@@ -21,12 +21,14 @@ export async function readText(file: string): Promise<string> {
 
 export function decodeText(bytes: Buffer, name: string): string {
   const encoding = detectEncoding(bytes);
-  const text = new TextDecoder(encoding).decode(bytes);
+  // A TextDecoder takes several times as long.
+  const text = encoding === 'utf-8' ? bytes.toString() : new TextDecoder(encoding).decode(bytes);
   if (encoding === 'utf-8' && !isUtf8(bytes)) {
     const line = text.slice(0, text.indexOf('\uFFFD')).split(/\r\n?|\n/).length;
     throw new ConfigError(`${name}:${line}: this line is not UTF-8. Save the file as UTF-8.`);
   }
-  return text.replace(/^\uFEFF+/, '').replace(/\r+\n|\r/g, '\n');
+  const unmarked = text.replace(/^\uFEFF+/, '');
+  return bytes.includes('\r') ? unmarked.replace(/\r+\n|\r/g, '\n') : unmarked;
 }
 
 function detectEncoding([first, second]: Buffer): string {

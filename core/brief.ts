@@ -8,7 +8,7 @@ export function plainText(description: string | null | undefined, longest: numbe
     .slice(0, longest)
     .replace(MARKUP, '')
     .replace(TITLE, '$&\n')
-    .replace(/\s+/g, (space) => (/\n\s*\n/.test(space) ? '\n' : ' '))
+    .replace(/\s{2,}|[^\S ]/g, (space) => (/\n\s*\n/.test(space) ? '\n' : ' '))
     .trim();
 }
 

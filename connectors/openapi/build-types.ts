@@ -116,12 +116,13 @@ export function createTypeBuilder(
     const { properties, required, isOpen, undeclared } = object;
     const { isInput } = type;
     const keys = [...new Set([...properties.keys(), ...required])];
+    const base = baseOf(type.name);
     const fieldNames = new Set<string>();
     type.fields = claimNames(keys, fieldNames).map((name, index) => {
       const key = keys[index] as string;
       const shape = shapeOf(properties.get(key));
-      const nested = baseOf(type.name) + pascalCase(key);
-      const hint = (nested.length > LONGEST_HINT ? stem + pascalCase(key) : nested) + (isInput ? 'Input' : '');
+      const own = pascalCase(key);
+      const hint = (base.length + own.length > LONGEST_HINT ? stem : base) + own + (isInput ? 'Input' : '');
       const mayBeLeftOut = shape.nullable || shape.readOnly || shape.default !== undefined || !properties.has(key);
       const fieldType = refer(shape, { hint, isInput, stem, blends });
       return {

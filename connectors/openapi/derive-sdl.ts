@@ -1,4 +1,4 @@
-import { getComposerFromJSONSchema } from '@omnigraph/json-schema';
+import { createRequire } from 'node:module';
 import {
   DEFAULT_DEPRECATION_REASON,
   GraphQLID,
@@ -15,6 +15,11 @@ export interface RootField extends FieldSpec {
   root: 'Query' | 'Mutation';
   args: FieldSpec[];
 }
+
+// Its CommonJS build loads in half the time.
+const { getComposerFromJSONSchema }: typeof import('@omnigraph/json-schema') = createRequire(import.meta.url)(
+  '@omnigraph/json-schema',
+);
 
 type MeshOptions = Parameters<typeof getComposerFromJSONSchema>[0];
 

@@ -8,9 +8,9 @@ import type { ObjectShape, Shape } from './shape.js';
 export function ownShape(schema: JsonObject): Shape {
   const listed = 'const' in schema ? [schema.const] : itemsOf(schema.enum);
   const values = listed.filter((value) => value !== null);
-  const declared = [schema.type]
-    .flat()
-    .flatMap((type) => (type === null ? 'null' : (textOf(type)?.toLowerCase() ?? [])));
+  const declared = listOf(schema.type)
+    .map(typeNamed)
+    .filter((type) => type !== undefined);
   const isBinary =
     declared.includes('file') ||
     (schema.format ?? schema.contentEncoding) === 'binary' ||
@@ -32,7 +32,7 @@ export function ownShape(schema: JsonObject): Shape {
     format: isBinary ? 'binary' : textOf(schema.format ?? schema.contentEncoding),
     values: values.length > 0 && values.every(isListable) ? values : undefined,
     description: textOf(schema.description),
-    default: [schema.default].flat().every(isListable) ? schema.default : undefined,
+    default: listOf(schema.default).every(isListable) ? schema.default : undefined,
     deprecated: isTrue(schema.deprecated),
     readOnly: isTrue(schema.readOnly),
     constraints: readConstraints(schema),
@@ -41,6 +41,14 @@ export function ownShape(schema: JsonObject): Shape {
     items: tuple.length > 0 ? { anyOf: [...tuple, ...[schema.items].filter(isJsonObject)] } : schema.items,
     object: types?.includes('object') || Array.isArray(schema.required) ? ownObject(schema) : undefined,
   };
+}
+
+function listOf(value: unknown): unknown[] {
+  return Array.isArray(value) ? value : [value];
+}
+
+function typeNamed(type: unknown): string | undefined {
+  return type === null ? 'null' : textOf(type)?.toLowerCase();
 }
 
 /** A number past 53 bits lost digits when the document was parsed, so it is not repeated. */

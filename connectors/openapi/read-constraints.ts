@@ -5,11 +5,13 @@ import { itemsOf, objectOf } from './loose-values.js';
 
 // Generators write the range of the integer type itself, which tells a caller nothing.
 const WIDEST_BOUND = 2 ** 31 - 1;
+const CONSTRAINT = /^(min|max|exclusive|multipleOf|pattern)/;
 const DEEPEST_EXAMPLE = 2;
 const LONGEST_EXAMPLE = 200;
 
 /** A schema's own bounds and pattern, without those that almost any value meets. */
 export function readConstraints(schema: JsonObject): Constraints | undefined {
+  if (!Object.keys(schema).some((key) => CONSTRAINT.test(key))) return undefined;
   const bound = (key: string, least = -WIDEST_BOUND): number | undefined => {
     const value = schema[key];
     return typeof value === 'number' && value > least && value < WIDEST_BOUND ? value : undefined;

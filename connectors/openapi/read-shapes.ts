@@ -10,6 +10,7 @@ export type ShapeOf = (schema: unknown) => Shape;
 
 // A base with more subtypes than this is left open, rather than given the fields of them all.
 const MOST_SUBTYPES = 40;
+const CHOICES = ['oneOf', 'anyOf', 'then', 'else', 'dependentSchemas'];
 const ANYTHING: Shape = {};
 const NOTHING: Shape = { types: [] };
 // A part whose properties are not named, such as a dangling `$ref`. They stay within reach as undeclared ones.
@@ -80,10 +81,11 @@ export function createShapeReader(references: References): ShapeOf {
   }
 
   function alternatives(schema: JsonObject): Shape[] {
+    const subtypes = subtypesOf(schema);
+    if (subtypes.length === 0 && !CHOICES.some((keyword) => keyword in schema)) return [];
     const discriminator = discriminatorOf(schema);
     const either = (list: unknown[], isExclusive: boolean): Shape[] =>
       list.length > 0 ? [eitherShape(list.map(shapeOf), combine, isExclusive ? { discriminator } : undefined)] : [];
-    const subtypes = subtypesOf(schema);
     const isTooWide = subtypes.length > MOST_SUBTYPES;
     // A conditional part adds properties that may be there, and never says what the whole is.
     const conditional = [

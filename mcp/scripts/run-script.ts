@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
 import type { Limits } from '../../config/schema.js';
 import type { Caller } from '../../core/call-context.js';
-import { withOverrides } from '../../core/with-overrides.js';
 import { stringifyJson } from '../../core/json.js';
 import { parseJsonWithin } from '../../core/json-weight.js';
 import { LimitError } from '../../core/limit-error.js';
 import type { ResultError } from '../../core/result.js';
+import { withOverrides } from '../../core/with-overrides.js';
 import type { Script, ScriptHost, ScriptResult, ToolContext } from '../tool.js';
 import { CallLog } from './call-log.js';
 import { explainThrown } from './explain-failure.js';
