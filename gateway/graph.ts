@@ -68,6 +68,8 @@ export interface Graph {
   links: Link[];
   /** Whether a `Type.field` is a link, or has a `@requires`. */
   isJoined(coordinate: string): boolean;
+  /** Whether some caller who may use the field `root` is denied this one. Both are `Type.field`. Absent when nothing is guarded. */
+  isGuardedBeyond?(coordinate: string, root: string): boolean;
   /** The sources that can resolve a field, or that define a type when no field is named. */
   ownersOf(type: string, field?: string): readonly string[];
 }

@@ -108,6 +108,10 @@ export async function loadGraph({
     ...links.map(({ type, name }) => `${type}.${name}`),
     ...Object.keys(composition.federation.requirements),
   ]);
+  function isGuardedBeyond(coordinate: string, root: string): boolean {
+    const own = fieldRules.rules.get(coordinate) ?? [];
+    return [...own].some((rule) => !fieldRules.rules.get(root)?.has(rule));
+  }
   const graph: Graph = {
     version: sha256(composition.hash, JSON.stringify([links, destinations, composition.renames])),
     schema,
@@ -115,6 +119,7 @@ export async function loadGraph({
     sources: await summarizeSources(sources, { config, composition, schema, ownersOf }),
     links,
     isJoined: (coordinate) => joined.has(coordinate),
+    isGuardedBeyond: fieldRules.rules.size > 0 ? isGuardedBeyond : undefined,
     ownersOf,
   };
   return {

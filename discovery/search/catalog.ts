@@ -9,7 +9,7 @@ import { indexNestedFields, type NestedFields } from './nested-fields.js';
 import { paced } from './paced.js';
 import { isPlumbing } from './plumbing.js';
 import { fieldsOf } from './returned-shapes.js';
-import { rarity, TermIndex } from './term-index.js';
+import { rarity, TermIndex, type Terms } from './term-index.js';
 import { createLexicon, type Lexicon } from './terms.js';
 
 /** All that search knows of a graph, whoever is asking. */
@@ -18,13 +18,11 @@ export interface Catalog extends Joins {
   lexicon: Lexicon;
   /** Document `n` of the index is `endpoints[n]`. */
   endpoints: IndexedEndpoint[];
-  index: TermIndex;
+  index: Terms;
   numberOf: Map<string, number>;
   sourceOf: Uint16Array;
   /** How many endpoints each source has. */
   sourceSizes: number[];
-  /** By source: the terms of its name and description. */
-  sourceTerms: string[][];
   flow: IdFlow;
   nested: NestedFields;
 }
@@ -43,7 +41,7 @@ export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promi
       if (isPlumbing(schema, field)) return;
       const key = `${root.name}.${field.name}`;
       const source = Math.max(0, sourceNames.indexOf(graph.ownersOf(root.name, field.name)[0] ?? ''));
-      described.set(key, describeField(schema, lexicon, field, requests.get(key) ?? { field: key }, source));
+      described.set(key, describeField(graph, lexicon, field, requests.get(key) ?? { field: key }, source));
     });
   }
   await paced(tools, (tool) => {
@@ -54,7 +52,8 @@ export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promi
   const endpoints = [...described.values()].map(({ endpoint }) => endpoint);
   const numberOf = new Map(endpoints.map(({ key }, number) => [key, number]));
   const sourceOf = Uint16Array.from(endpoints, ({ source }) => source);
-  const flow = await traceIds(schema, lexicon, endpoints);
+  const shapes = [...described.values()].map((each) => each.shapes);
+  const flow = await traceIds(lexicon, endpoints, shapes);
   await paced(tools, ({ name, signature, fields }) => {
     const needs = fields.flatMap((key) => [...(flow.needs[numberOf.get(key) ?? -1] ?? [])]);
     if (signature.includes('!')) flow.needs[numberOf.get(name) as number] = new Set(needs);
@@ -80,7 +79,7 @@ export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promi
     );
   });
 
-  const joins = await traceJoins(graph, endpoints, numberOf);
+  const joins = await traceJoins(graph, shapes, numberOf);
   const nested = await indexNestedFields(schema, lexicon);
-  return { schema, lexicon, endpoints, index, numberOf, sourceOf, sourceSizes, sourceTerms, flow, nested, ...joins };
+  return { schema, lexicon, endpoints, index, numberOf, sourceOf, sourceSizes, flow, nested, ...joins };
 }

@@ -4,8 +4,6 @@ import { strongest } from './strongest.js';
 export interface Choice {
   index: number;
   score: number;
-  /** Another match brought it in, so it need not have a word of the question. */
-  isBrought: boolean;
 }
 
 /** What an endpoint gains from its place in the flow of ids, as a share of the score of the pick that brings it. */
@@ -14,10 +12,10 @@ const CANDIDATES = 60;
 
 /** The endpoints for one intent, best first. Each brings in those that find the ids it needs, and that take its own. */
 export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined> {
-  const { catalog, scores, isOffered } = ranking;
-  const { flow, sourceOf } = catalog;
+  const { catalog, scores } = ranking;
+  const { flow, sourceOf, isOffered } = catalog;
   const { totals, affinities } = scores;
-  const matched = strongest(totals, CANDIDATES, isOffered);
+  const matched = strongest(totals, CANDIDATES);
   if (matched.length === 0) return;
   const best = totals[matched[0] as number] as number;
   /** Each candidate, with what it gains from its place in the flow of ids. */
@@ -59,13 +57,9 @@ export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined>
     let pick: Choice | undefined;
     for (const [index, gain] of candidates) {
       const score = (totals[index] as number) + gain;
-      if (score > (pick?.score ?? 0)) pick = { index, score, isBrought: gain > 0 };
+      if (score > (pick?.score ?? 0)) pick = { index, score };
     }
     if (!pick) return;
-    if (!pick.isBrought && !ranking.isAbout(pick.index)) {
-      candidates.delete(pick.index);
-      continue;
-    }
     yield pick;
     const worth = Math.min(best, pick.score);
     candidates.delete(pick.index);

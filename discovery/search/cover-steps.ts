@@ -45,9 +45,9 @@ export function* coverSteps(whole: Ranking, steps: Ranking[]): Generator<Choice>
   }
 }
 
-function* byRelevance({ scores: { relevance }, isOffered }: Ranking): Generator<Choice, undefined> {
-  for (const index of strongest(relevance, PLAIN_MATCHES, isOffered)) {
-    yield { index, score: relevance[index] as number, isBrought: false };
+function* byRelevance({ scores: { relevance } }: Ranking): Generator<Choice, undefined> {
+  for (const index of strongest(relevance, PLAIN_MATCHES)) {
+    yield { index, score: relevance[index] as number };
   }
 }
 

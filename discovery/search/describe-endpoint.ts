@@ -1,12 +1,14 @@
-import { type GraphQLSchema, getNamedType } from 'graphql';
+import { getNamedType } from 'graphql';
 import type { SourceOperation } from '../../connectors/source.js';
 import { plainText } from '../../core/brief.js';
 import { descriptionOf } from '../../core/facts.js';
+import { singular } from '../../core/plural.js';
 import { splitWords } from '../../core/split-words.js';
+import type { Graph } from '../../gateway/graph.js';
 import { type Field, type Input, isRequired } from '../schema-text/members.js';
 import type { IndexedEndpoint, SearchableTool } from './endpoint.js';
 import { inputsOf, valuesOf } from './inputs-of.js';
-import { returnedShapes } from './returned-shapes.js';
+import { type ReturnedShape, unguardedShapes } from './returned-shapes.js';
 import { TermWeights } from './term-index.js';
 import { CALLER, type Lexicon, termOf, termsIn } from './terms.js';
 import { type Action, actionsOf } from './verbs.js';
@@ -14,6 +16,8 @@ import { type Action, actionsOf } from './verbs.js';
 export interface Described {
   endpoint: IndexedEndpoint;
   weights: TermWeights;
+  /** None for a tool. */
+  shapes: ReturnedShape[];
 }
 
 const WEIGHT = {
@@ -33,7 +37,7 @@ const PATH_VARIABLE = /([?&][^?&=]*=)?\{[^}]*\}/g;
 const OPENING_TERMS = 7;
 
 export function describeField(
-  schema: GraphQLSchema,
+  graph: Graph,
   lexicon: Lexicon,
   field: Field,
   { field: key, method, path }: SourceOperation,
@@ -63,18 +67,20 @@ export function describeField(
   const inputTexts = inputs.slice(0, 20).map((input) => plainText(descriptionOf(input), 160));
   weights.note(termsOf(inputTexts.join(' ')), WEIGHT.inputText);
 
-  const main = returnedShapes(schema, field).flatMap(({ depth, fields }) => (depth === 0 ? fields : []));
+  const shapes = unguardedShapes(graph, key, field);
+  const main = shapes.flatMap(({ depth, fields }) => (depth === 0 ? fields : []));
   const resultTerms = new Set(main.flatMap(({ name }) => termsOfName(name)));
   weights.note(termsOfName(getNamedType(field.type).name), WEIGHT.result);
   weights.note(resultTerms, WEIGHT.result);
   if (OWN_NAME.test(path ?? field.name)) weights.note([CALLER], WEIGHT.caller);
 
-  const isQuery = key.startsWith(`${schema.getQueryType()?.name}.`);
+  const isQuery = key.startsWith(`${graph.schema.getQueryType()?.name}.`);
   const words = splitWords(literalPath || field.name);
   const verb = verbOf(termsOfName(name), summary[0]);
   const verbs = [verb, summary[0] ?? '', ...termsIn(method ?? '')];
   const actions: Action[] = isQuery ? ['read'] : verbs.flatMap(actionsOf);
   const subject = subjectOf(literalPath ? termsOf(literalPath) : named, literalPath || isQuery ? '' : verb);
+  const lastWord = words.findLast((word) => termOf(word) === subject.at(-1)) ?? '';
   const endpoint = {
     key,
     source,
@@ -83,10 +89,11 @@ export function describeField(
     verb,
     subject,
     subjectWorths: [],
-    lastWord: words.findLast((word) => termOf(word) === subject.at(-1)) ?? '',
+    // `/orders/{id}` is about one order.
+    lastWord: /\}\/?$/.test(path ?? '') ? singular(lastWord) : lastWord,
     actions,
   };
-  return { endpoint, weights };
+  return { endpoint, weights, shapes };
 }
 
 export function describeTool(
@@ -112,7 +119,7 @@ export function describeTool(
     subjectWorths: [],
     lastWord: '',
   };
-  return { endpoint, weights };
+  return { endpoint, weights, shapes: [] };
 }
 
 /** Names put the verb first (`deleteList`) or after the noun (`priceListDelete`); a summary starts with it. */

@@ -17,7 +17,7 @@ import { canPage } from '../../gateway/operation/lists/paging-style.js';
 import { type Field, type Input, type Interest, isDeprecated, isRequired } from '../schema-text/members.js';
 import { askedFields } from './asked-fields.js';
 import { fillInputs, isChoice, NUMERIC } from './fill-inputs.js';
-import { isCommanded } from './is-commanded.js';
+import { isCommanded, ownVerbs } from './is-commanded.js';
 import { mainSelection } from './main-selection.js';
 import type { Match } from './match.js';
 import type { Hop } from './nested-fields.js';
@@ -95,8 +95,8 @@ export function exampleOperation({ view, lexicon, question, interest }: Asking, 
   return (isWrite ? 'mutation' : 'query') + (definitions && `(${definitions})`) + selection;
 }
 
-function isDeleting(field: Field, { termsOfName }: Lexicon): boolean {
-  return factsOf(field).isDestructive === true || termsOfName(field.name).flatMap(actionsOf).includes('delete');
+function isDeleting(field: Field, lexicon: Lexicon): boolean {
+  return factsOf(field).isDestructive === true || ownVerbs(field, lexicon).flatMap(actionsOf).includes('delete');
 }
 
 function argumentsFor({ name, args }: Field, given: Given): string {

@@ -6,6 +6,7 @@ import { inputsOf, isFreeText, valuesOf } from './inputs-of.js';
 import type { Hop } from './nested-fields.js';
 import type { Question } from './read-question.js';
 import type { Value } from './read-values.js';
+import { withoutRuledOut } from './ruled-out.js';
 import { termsIn, wordsOf } from './terms.js';
 
 /** An input, and the field that it belongs to. */
@@ -16,7 +17,6 @@ interface Slot {
 
 const ID_NAME = /^_?(ids?|uuid|key|number|code|sku)$|(_ids?|I[dD]s?|_key|Key|_number|Number)$/;
 export const NUMERIC = /^(Big|Positive|NonNegative)?(Int|Float|Long|Decimal)$/;
-const NEGATED = /\b(?:not|non|except|excluding|without|other than)[ -]+(?:yet |been )?(\w+)/gi;
 const QUANTITY = /^(quantity|qty)$/i;
 
 /** The values that a question gives for the inputs along a route. Each is used once. */
@@ -50,9 +50,9 @@ export function isChoice(input: Input, field: Field): boolean {
 
 /** The one of an input's possible values that the question spells out. */
 function choiceNamed({ input, field }: Slot, { words, text }: Question): string | undefined {
-  const negated = [...text.matchAll(NEGATED)].flatMap(([, word = '']) => termsIn(word));
+  const wanted = termsIn(withoutRuledOut(text));
   const fieldTerms = termsIn(field.name);
-  const said = words.filter(({ role, term }) => role !== 'verb' && ![...fieldTerms, ...negated].includes(term));
+  const said = words.filter(({ role, term }) => role !== 'verb' && wanted.includes(term) && !fieldTerms.includes(term));
   const terms = new Set(said.map(({ term }) => term));
   const listed = valuesOf(input);
   const choices = listed.length > 0 ? listed : choicesInProse(input, field);

@@ -1,9 +1,8 @@
-import type { Catalog } from './catalog.js';
+import type { CallersCatalog } from './callers-catalog.js';
 import { coverSteps } from './cover-steps.js';
 import type { IndexedEndpoint } from './endpoint.js';
 import { findNested } from './find-nested.js';
-import { isVisiblyAbout } from './judge-matches.js';
-import { type Match, matchOf, type Permitted } from './match.js';
+import { type Match, matchOf } from './match.js';
 import type { Ranking } from './rank-suppliers.js';
 import type { Intent, Question } from './read-question.js';
 import { type Scores, scoreEndpoints } from './score-endpoints.js';
@@ -13,20 +12,13 @@ import { wordScorer } from './score-words.js';
 const NESTED_BAR = 0.8;
 
 /** The endpoints and nested fields that answer a question, best first. */
-export function findMatches(catalog: Catalog, question: Question, caller: Permitted, limit: number): Match[] {
-  const { endpoints, numberOf } = catalog;
+export function findMatches(catalog: CallersCatalog, question: Question, limit: number): Match[] {
+  const { endpoints, numberOf, caller, isOffered } = catalog;
   const matchAt = (index: number): Match | undefined => matchOf(endpoints[index] as IndexedEndpoint, caller);
-  // Every step asks about the same endpoints.
-  const offered: boolean[] = new Array(endpoints.length);
-  const isOffered = (index: number): boolean => {
-    offered[index] ??= matchAt(index) !== undefined;
-    return offered[index];
-  };
-  const isAbout = (index: number): boolean => isVisiblyAbout(catalog, caller.view, matchAt(index) as Match, question);
   const scoreWord = wordScorer(catalog);
   const hasName = question.words.some(({ role }) => role === 'name');
   const rankingOf = (intent: Intent, whole?: Scores): Ranking => {
-    return { catalog, intent, hasName, isOffered, isAbout, scores: scoreEndpoints(catalog, intent, scoreWord, whole) };
+    return { catalog, intent, hasName, scores: scoreEndpoints(catalog, intent, scoreWord, whole) };
   };
   const whole = rankingOf(question);
   const steps = question.steps.length > 1 ? question.steps.map((step) => rankingOf(step, whole.scores)) : [whole];
@@ -35,18 +27,17 @@ export function findMatches(catalog: Catalog, question: Question, caller: Permit
   const named = numberOf.get(text) ?? numberOf.get(`Query.${text}`) ?? numberOf.get(`Mutation.${text}`);
   const chosen = named !== undefined && isOffered(named) ? [named] : [];
   let best = chosen.length > 0 ? Number.POSITIVE_INFINITY : 0;
-  for (const { index, isBrought } of coverSteps(whole, steps)) {
+  for (const { index } of coverSteps(whole, steps)) {
     if (chosen.length >= limit) break;
     const endpoint = endpoints[index] as IndexedEndpoint;
     if (index === named) continue;
     if (chosen.length > 1 && chosen.some((other) => areTwins(endpoints[other] as IndexedEndpoint, endpoint))) continue;
-    if (!isBrought && !isAbout(index)) continue;
     chosen.push(index);
     best = Math.max(best, whole.scores.totals[index] as number);
   }
   const matches = chosen.map((index) => matchAt(index) as Match);
   const count = Math.ceil(limit / 5);
-  const nested = findNested(catalog, question, whole.scores, caller.view, { count, least: best * NESTED_BAR });
+  const nested = findNested(catalog, question, whole.scores, { count, least: best * NESTED_BAR });
 
   // A nested field does not push out the first match of a step.
   const firstPlace = Math.max(3, steps.length);

@@ -1,5 +1,5 @@
-import type { GraphQLSchema } from 'graphql';
-import { type Field, fieldOf } from '../schema-text/members.js';
+import type { Field } from '../schema-text/members.js';
+import type { CallersCatalog } from './callers-catalog.js';
 import type { Catalog } from './catalog.js';
 import { type Hop, type Place, routeTo, weighNested } from './nested-fields.js';
 import type { Question, Word } from './read-question.js';
@@ -22,24 +22,20 @@ const MISMATCH_COST = 1;
 
 /** The fields below the roots that match a question, best first, each name once. */
 export function findNested(
-  catalog: Catalog,
+  catalog: CallersCatalog,
   question: Question,
   scores: Scores,
-  view: GraphQLSchema,
   { count, least }: { count: number; least: number },
 ): NestedMatch[] {
-  const { nested, numberOf, lexicon } = catalog;
+  const { nested, numberOf, lexicon, caller } = catalog;
   const sums = scoreFields(catalog, question);
   const things = question.words.filter(({ role }) => role === 'noun' || role === 'name');
   const nouns = things.filter(
     ({ role, terms }) => role === 'noun' && [...terms.keys()].some((term) => nested.index.get(term)),
   );
   const onlyReads = [...question.actions].every((action) => action === 'read');
-  const isVisible = (document: number): boolean =>
-    fieldOf(view.getType(nested.places[document]?.type.name ?? ''), nested.fields[document]?.name ?? '') !== undefined;
   // A score only falls from its sum, so a field whose sum is too low need not be weighed.
-  const isCandidate = (document: number): boolean => (sums[document] as number) >= least && isVisible(document);
-  const candidates = strongest(sums, CANDIDATES, isCandidate).map((document) => {
+  const candidates = strongest(sums, CANDIDATES, least).map((document) => {
     const [place, field] = [nested.places[document] as Place, nested.fields[document] as Field];
     const said = weighNested(lexicon, place.type, field);
     const unasked = lexicon.termsOfName(field.name).filter((term) => !question.asked.has(term)).length;
@@ -54,7 +50,7 @@ export function findNested(
   for (const { place, name, score, isExact } of candidates.sort((a, b) => b.score - a.score)) {
     if (found.size === count || score < least) break;
     if (found.has(name)) continue;
-    const route = routeTo(view, place, name, rootWorth);
+    const route = routeTo(caller.view, place, name, rootWorth);
     if (route) found.set(name, { key: `${place.type.name}.${name}`, route, score, isExact });
   }
   return [...found.values()];

@@ -1,10 +1,9 @@
-import type { GraphQLSchema } from 'graphql';
 import { addToGroup } from '../../core/add-to-group.js';
 import { type Field, isRequired } from '../schema-text/members.js';
 import type { IndexedEndpoint } from './endpoint.js';
 import { isFreeText } from './inputs-of.js';
 import { paced } from './paced.js';
-import { isWrapping, type ReturnedShape, returnedShapes } from './returned-shapes.js';
+import { isWrapping, type ReturnedShape } from './returned-shapes.js';
 import type { Lexicon } from './terms.js';
 import { thingsNeeded } from './things-needed.js';
 
@@ -38,7 +37,12 @@ interface Things {
 const ID_FIELD = /^_?(s?id|[ug]?uid|gid|key|slug|name|code|number|metadata)$|(_id|I[dD])$/;
 const INNER = 0.6;
 
-export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, endpoints: IndexedEndpoint[]): Promise<IdFlow> {
+/** `shapes[n]` is what `endpoints[n]` returns. */
+export async function traceIds(
+  lexicon: Lexicon,
+  endpoints: IndexedEndpoint[],
+  shapes: ReturnedShape[][],
+): Promise<IdFlow> {
   const flow: IdFlow = {
     needs: new Array(endpoints.length).fill(new Set()),
     gives: new Array(endpoints.length).fill(new Map()),
@@ -56,8 +60,9 @@ export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, endpoint
       flow.needs[index] = needs;
       for (const thing of needs) things.demand.set(thing, (things.demand.get(thing) ?? 0) + 1);
       const thing = endpoint.subject.at(-1) ?? '';
-      const [shape] = endpoint.actions[0] === 'read' && needs.has(thing) ? returnedShapes(schema, field) : [];
-      if (!shape || shape.isMany) return;
+      const shape = shapes[index]?.[0];
+      const fetchesOne = endpoint.actions[0] === 'read' && needs.has(thing) && shape?.isMany === false;
+      if (!fetchesOne) return;
       for (const { name } of shape.fields) {
         const holders = things.traits.get(name) ?? new Set();
         holders.add(thing);
@@ -69,7 +74,7 @@ export async function traceIds(schema: GraphQLSchema, lexicon: Lexicon, endpoint
     await paced(members, ({ endpoint, field, index }) => {
       if (endpoint.actions[0] !== 'read') return;
       const textArguments = field.args.filter(isFreeText);
-      const gives = thingsGiven(lexicon, endpoint, returnedShapes(schema, field), things);
+      const gives = thingsGiven(lexicon, endpoint, shapes[index] ?? [], things);
       for (const [thing, strength] of gives) {
         addToGroup(flow.suppliers, thing, { endpoint: index, strength, takesText: textArguments.length > 0 });
       }

@@ -1,7 +1,6 @@
 import type { Graph } from '../../gateway/graph.js';
-import type { IndexedEndpoint } from './endpoint.js';
 import { paced } from './paced.js';
-import { returnedShapes } from './returned-shapes.js';
+import type { ReturnedShape } from './returned-shapes.js';
 
 /** Where one source leads to another. */
 export interface Joins {
@@ -15,7 +14,8 @@ export interface Joins {
 
 export async function traceJoins(
   graph: Graph,
-  endpoints: IndexedEndpoint[],
+  /** By endpoint. */
+  returned: ReturnedShape[][],
   numberOf: Map<string, number>,
 ): Promise<Joins> {
   const { schema, sources } = graph;
@@ -26,8 +26,7 @@ export async function traceJoins(
   }
 
   const linked = new Map<number, number[]>();
-  await paced(links.size > 0 ? endpoints.entries() : [], ([number, { field }]) => {
-    const shapes = field ? returnedShapes(schema, field) : [];
+  await paced(links.size > 0 ? returned.entries() : [], ([number, shapes]) => {
     const keys = shapes.flatMap(({ type, fields }) => fields.map(({ name }) => `${type.name}.${name}`));
     const targets = keys.flatMap((key) => links.get(key) ?? []);
     if (targets.length > 0) linked.set(number, targets);

@@ -6,7 +6,7 @@ import { valuesOf } from './inputs-of.js';
 import { paced } from './paced.js';
 import { isPlumbing } from './plumbing.js';
 import { fieldsOf } from './returned-shapes.js';
-import { TermIndex, TermWeights } from './term-index.js';
+import { TermIndex, type Terms, TermWeights } from './term-index.js';
 import type { Lexicon } from './terms.js';
 
 /** A type that a root leads to. */
@@ -20,7 +20,7 @@ export interface Place {
 
 /** Every field below the roots. Document `n` of the index is `fields[n]` of `places[n]`. */
 export interface NestedFields {
-  index: TermIndex;
+  index: Terms;
   fields: Field[];
   places: Place[];
 }
@@ -38,7 +38,7 @@ const NARROWING_DEPTH = 2;
 const MOST_TRIED = 300;
 
 export async function indexNestedFields(schema: GraphQLSchema, lexicon: Lexicon): Promise<NestedFields> {
-  const nested: NestedFields = { index: new TermIndex(), fields: [], places: [] };
+  const nested = { index: new TermIndex(), fields: [] as Field[], places: [] as Place[] };
   const roots = rootsOf(schema).map((type, index): Place => ({ type, depth: index * MUTATION_DEPTH, entrances: [] }));
   const places = new Map(roots.map((place) => [place.type, place]));
 

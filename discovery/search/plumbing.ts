@@ -9,7 +9,7 @@ export function isPlumbing(schema: GraphQLSchema, { name, type, args }: Field): 
   const result = getNamedType(type);
   if (name.endsWith('query')) return result.name === schema.getQueryType()?.name;
   if (name.endsWith('nodeId')) return result.name === 'ID';
-  if (!/nodes?$/.test(name)) return name === 'clientMutationId' || name.endsWith('_empty');
+  if (!/nodes?$/.test(name)) return name === 'clientMutationId' || /(^|_)_empty$/.test(name);
   const isRelays = /^nodes?$/.test(name) || result.name.endsWith('Node');
   return isRelays && isAbstractType(result) && args.some((arg) => /ids?$/i.test(arg.name));
 }

@@ -1,28 +1,25 @@
-import type { Catalog } from './catalog.js';
+import type { CallersCatalog } from './callers-catalog.js';
 import type { IndexedEndpoint } from './endpoint.js';
 import type { Supplier } from './id-flow.js';
 import type { Intent } from './read-question.js';
 import type { Scores } from './score-endpoints.js';
 
 export interface Ranking {
-  catalog: Catalog;
+  catalog: CallersCatalog;
   intent: Intent;
   scores: Scores;
   /** Some step of the question holds a name, which a search could turn into an id. */
   hasName: boolean;
-  /** Whether what the caller can see of an endpoint has a word of the question. */
-  isAbout(index: number): boolean;
-  isOffered(endpoint: number): boolean;
 }
 
 /** What is left of a supplier's fit after each of these. */
-const AFTER = { betterSupplier: 0.7, unaskedWord: 0.75, noSearch: 0.5 };
+const AFTER = { betterSupplier: 0.6, unaskedWord: 0.75, noSearch: 0.5 };
 const MOST_SUPPLIERS = 4;
 
 /** The endpoints that best find the id of a thing for `consumer`, each with a share of at most 1. */
 export function rankSuppliers(ranking: Ranking, consumer: number, thing: string): { index: number; share: number }[] {
-  const { catalog, intent, isOffered } = ranking;
-  const { endpoints, flow, joined, sourceOf } = catalog;
+  const { catalog, intent } = ranking;
+  const { endpoints, flow, joined, sourceOf, isOffered } = catalog;
   const home = sourceOf[consumer] as number;
 
   function canSupply({ endpoint }: Supplier): boolean {

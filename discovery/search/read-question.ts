@@ -1,4 +1,6 @@
+import { singular } from '../../core/plural.js';
 import { readValues, type Value, withoutAddresses } from './read-values.js';
+import { withoutRuledOut } from './ruled-out.js';
 import type { Spellings } from './spellings.js';
 import { splitSteps } from './split-steps.js';
 import type { Synonyms } from './synonyms.js';
@@ -8,6 +10,7 @@ import { type Action, actionsOf } from './verbs.js';
 export interface Vocabulary {
   spellings: Spellings;
   synonyms: Synonyms;
+  knows(term: string): boolean;
 }
 
 /** One word of a question. */
@@ -63,7 +66,7 @@ export function readQuestion(vocabulary: Vocabulary, query: string): Question {
   return {
     text,
     steps,
-    values: readValues(text),
+    values: readValues(withoutRuledOut(text)),
     isAsking: steps[0]?.isAsking ?? false,
     words: [...words.values()],
     asked: termsAsked([...words.values()]),
@@ -71,7 +74,7 @@ export function readQuestion(vocabulary: Vocabulary, query: string): Question {
   };
 }
 
-function readStep({ spellings, synonyms }: Vocabulary, text: string): Intent {
+function readStep({ spellings, synonyms, knows }: Vocabulary, text: string): Intent {
   const actions = new Set<Action | 'act'>();
   const tagged = tagWords(text);
   const present = new Set(tagged.flatMap(({ spelling }) => termOf(spelling) ?? []));
@@ -85,7 +88,7 @@ function readStep({ spellings, synonyms }: Vocabulary, text: string): Intent {
 
     const alike = synonyms(term, present).map((synonym): [string, number] => [synonym, SYNONYM]);
     const terms = new Map([[term, 1]]);
-    for (const [other, likelihood] of [...alike, ...spellings.near(spelling, term)]) {
+    for (const [other, likelihood] of [...alike, ...spellings.near(spelling, term, knows)]) {
       if (!terms.has(other)) terms.set(other, likelihood);
     }
     // "Show" says nothing of what is wanted.
@@ -102,9 +105,11 @@ function readStep({ spellings, synonyms }: Vocabulary, text: string): Intent {
   return { words: all, asked: termsAsked(all), actions, isAsking: ASKS.test(text) };
 }
 
-/** The words that may say what to do. A terse query, such as "merge branch", starts with one. */
+/** The words that may say what to do. A terse query, such as "merge branch", starts with one. "Owners" is none. */
 export function verbsOf({ words }: Intent): Word[] {
-  return words.filter(({ role }, index) => role === 'verb' || index === 0);
+  const [first] = words;
+  const mayBeVerb = words.length > 1 && first?.spelling === singular(first?.spelling ?? '');
+  return words.filter((word) => word.role === 'verb' || (mayBeVerb && word === first));
 }
 
 /** The share of a name's terms that are asked for, when that is at least half. */

@@ -24,20 +24,15 @@ const PATTERNS: Record<Value['kind'] | 'quoted', string> = {
 };
 const GROUPS = Object.entries(PATTERNS).map(([kind, pattern]) => `(?<${kind}>${pattern})`);
 const VALUE = new RegExp(String.raw`(?<![\w/.@-])(?:${GROUPS.join('|')})(?![\w-])`, 'gu');
-/** As before the 3 of "pet 4, not pet 3". */
-const RULED_OUT = /\b(not|except|excluding|(other|rather) than|instead of) ([\p{L}#]+ ?){0,2}$/iu;
 const CUE_TERMS = 2;
 
 export function readValues(text: string): Value[] {
   const values: Value[] = [];
   let start = 0;
   for (const { 0: found, groups = {}, index } of text.matchAll(VALUE)) {
-    const before = text.slice(start, index);
+    const before = termsIn(text.slice(start, index));
     start = index + found.length;
-    if (RULED_OUT.test(before)) continue;
-    const cues = termsIn(before)
-      .filter((term) => term !== 'id')
-      .slice(-CUE_TERMS);
+    const cues = before.filter((term) => term !== 'id').slice(-CUE_TERMS);
     const kind = Object.keys(groups).find((name) => groups[name]) as keyof typeof PATTERNS;
     if (kind === 'quoted') values.push({ text: found.slice(1, -1), kind: 'name', cues });
     else if (NUMBER_WORDS.includes(found)) values.push({ text: String(NUMBER_WORDS.indexOf(found) + 2), kind, cues });

@@ -1,4 +1,5 @@
 import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isAbstractType, isLeafType } from 'graphql';
+import type { Graph } from '../../gateway/graph.js';
 import { returnsList } from '../../gateway/operation/lists/paging-style.js';
 import { type Field, isField, membersOf } from '../schema-text/members.js';
 import { isPlumbing } from './plumbing.js';
@@ -42,13 +43,17 @@ export function isWrapping(fields: readonly Field[]): boolean {
 }
 
 /** The objects in a field's result, outermost first, down to those directly inside the main one. */
-export function returnedShapes(schema: GraphQLSchema, field: Field): ReturnedShape[] {
+export function returnedShapes(
+  schema: GraphQLSchema,
+  field: Field,
+  fieldsIn: (type: GraphQLNamedType) => Field[] = fieldsOf,
+): ReturnedShape[] {
   const shapes: ReturnedShape[] = [];
   const seen = new Set<GraphQLNamedType>();
   const reach = (type: GraphQLNamedType, holder: Field, depth: number, isMany: boolean): void => {
     if (isLeafType(type) || seen.has(type) || shapes.length >= MOST_SHAPES) return;
     seen.add(type);
-    shapes.push({ type, fields: fieldsOf(type), holder, depth, isMany });
+    shapes.push({ type, fields: fieldsIn(type), holder, depth, isMany });
     const variants = isAbstractType(type) ? schema.getPossibleTypes(type) : [];
     if (variants.length <= MOST_VARIANTS) for (const variant of variants) reach(variant, holder, depth, isMany);
   };
@@ -62,4 +67,18 @@ export function returnedShapes(schema: GraphQLSchema, field: Field): ReturnedSha
     }
   }
   return shapes;
+}
+
+/** The same, as every caller of the root field `key` sees them. What ranks a field must tell nothing of a guarded one. */
+export function unguardedShapes({ schema, isGuardedBeyond }: Graph, key: string, field: Field): ReturnedShape[] {
+  if (!isGuardedBeyond) return returnedShapes(schema, field);
+  const isOpen = (type: GraphQLNamedType, { name }: Field): boolean => !isGuardedBeyond(`${type.name}.${name}`, key);
+  function hasContent({ type }: Field): boolean {
+    const result = getNamedType(type);
+    const fields = fieldsOf(result);
+    return fields.length === 0 || fields.some((each) => isOpen(result, each));
+  }
+  return returnedShapes(schema, field, (type) =>
+    fieldsOf(type).filter((each) => isOpen(type, each) && hasContent(each)),
+  );
 }

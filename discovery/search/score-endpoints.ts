@@ -17,7 +17,7 @@ const SCORE = {
   /** The share of a step's affinities that comes from the whole question. */
   task: 0.6,
   /** How fast a source falls behind the one that has the most words. */
-  sharpness: 1.25,
+  sharpness: 1.6,
 };
 
 /** How well each endpoint matches a question, or one step of the question that scored `whole`. */

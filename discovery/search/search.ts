@@ -1,6 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Graph } from '../../gateway/graph.js';
 import { fieldOf, type Interest } from '../schema-text/members.js';
+import { catalogFor } from './callers-catalog.js';
 import { buildCatalog, type Catalog } from './catalog.js';
 import type { SearchableTool } from './endpoint.js';
 import { findMatches } from './find-matches.js';
@@ -34,12 +35,14 @@ const WITHHELD = 'The best match is a mutation, which the policy here does not a
 const TRY_AGAIN = 'Search again in the words of these sources and their main types, or introspect "Query".';
 
 export async function buildSearch(graph: Graph, tools: SearchableTool[], synonyms: string[][] = []): Promise<Search> {
-  const catalog = await buildCatalog(graph, tools);
-  const { lexicon } = catalog;
-  const vocabulary = { spellings: await indexSpellings(lexicon), synonyms: indexSynonyms(synonyms) };
+  const whole = await buildCatalog(graph, tools);
+  const { lexicon } = whole;
+  const readings = { spellings: await indexSpellings(lexicon), synonyms: indexSynonyms(synonyms) };
 
   return (request) => {
     const { view } = request;
+    const catalog = catalogFor(whole, request);
+    const vocabulary = { knows: catalog.knows, ...readings };
     const limit = Math.max(
       [request.query].flat().length,
       Math.min(MOST_MATCHES, Math.floor(request.limit ?? DEFAULT_LIMIT)),
@@ -47,12 +50,12 @@ export async function buildSearch(graph: Graph, tools: SearchableTool[], synonym
     const questions = [request.query].flat().map((query) => readQuestion(vocabulary, query));
     const results = questions.map((question) => ({
       question,
-      matches: findMatches(catalog, question, request, limit),
+      matches: findMatches(catalog, question, limit),
     }));
     const matches = inTurn(results.map((result) => result.matches)).slice(0, limit);
 
-    const notes = questions.some((question) => isBestWithheld(catalog, question, request, matches)) ? [WITHHELD] : [];
-    const weak = results.filter((result) => !matchesWell(catalog, view, result.matches, result.question));
+    const notes = questions.some((question) => isBestWithheld(whole, question, request, matches)) ? [WITHHELD] : [];
+    const weak = results.filter((result) => !matchesWell(catalog, result.matches, result.question));
     if (weak.length > 0) {
       const numbers = weak.map((result) => results.indexOf(result) + 1);
       const which = weak.length < results.length ? ` for query ${numbers.join(', ')}` : '';
@@ -73,14 +76,14 @@ export async function buildSearch(graph: Graph, tools: SearchableTool[], synonym
 function isBestWithheld(catalog: Catalog, question: Question, request: SearchRequest, shown: Match[]): boolean {
   const { view, viewPastPolicy, mayCall } = request;
   if (!viewPastPolicy) return false;
-  const [best] = findMatches(catalog, question, { view: viewPastPolicy, mayCall }, 1);
+  const [best] = findMatches(catalogFor(catalog, { view: viewPastPolicy, mayCall }), question, 1);
   const root = best && 'route' in best ? best.route[0] : undefined;
   if (!best || root?.type.name !== 'Mutation' || fieldOf(view.getMutationType() ?? undefined, root.field.name))
     return false;
   // A read that is sent by POST is a mutation too, and no question commands it. It counts when nothing else answers.
-  const isMeant = isCommanded(root.field, question, catalog.lexicon) || !matchesWell(catalog, view, shown, question);
+  const isMeant = isCommanded(root.field, question, catalog.lexicon) || !matchesWell(catalog, shown, question);
   const hasTool = shown.some((match) => 'tool' in match && match.tool.fields.includes(`Mutation.${root.field.name}`));
-  return !hasTool && isMeant && matchesWell(catalog, viewPastPolicy, [best], question);
+  return !hasTool && isMeant && matchesWell(catalog, [best], question);
 }
 
 /** The first of each list, then the second of each, and so on. */

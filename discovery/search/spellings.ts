@@ -4,7 +4,7 @@ import type { Lexicon } from './terms.js';
 
 export interface Spellings {
   /** Other terms of the graph that a word may stand for, each with how likely that is. */
-  near(word: string, term: string): [string, number][];
+  near(word: string, term: string, knows: (term: string) => boolean): [string, number][];
 }
 
 const TYPO = 0.8;
@@ -23,9 +23,9 @@ export async function indexSpellings({ words }: Lexicon): Promise<Spellings> {
     terms.add(term);
   });
 
-  function near(word: string, term: string): [string, number][] {
+  function near(word: string, term: string, knows: (term: string) => boolean): [string, number][] {
     const found: [string, number][] = [];
-    const isKnown = terms.has(term);
+    const isKnown = knows(term);
     if (!isKnown && word.length >= SHORTEST_MISTYPED) {
       for (const length of [word.length, word.length + 1, word.length - 1]) {
         for (const other of byLength.get(length) ?? [])
@@ -37,7 +37,7 @@ export async function indexSpellings({ words }: Lexicon): Promise<Spellings> {
     for (const other of mayBeShort ? (byStart.get(term.slice(0, 3)) ?? []) : []) {
       if (other !== term && other.startsWith(term)) found.push([other, LENGTHENED]);
     }
-    return found.slice(0, MOST_NEAR);
+    return found.filter(([other]) => knows(other)).slice(0, MOST_NEAR);
   }
 
   return { near };

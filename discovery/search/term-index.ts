@@ -6,8 +6,12 @@ export interface Postings {
 
 export const FULL_STRENGTH = 255;
 
+export interface Terms {
+  get(term: string): Postings | undefined;
+}
+
 /** An inverted index at five bytes a posting. */
-export class TermIndex {
+export class TermIndex implements Terms {
   readonly #terms = new Map<string, Postings & { size: number }>();
 
   /** `weights` run from 0 to 1. */

@@ -16,10 +16,9 @@ export function thingsNeeded(lexicon: Lexicon, endpoint: IndexedEndpoint, field:
   const collections = path.match(BEFORE_VARIABLE) ?? [];
   const needs = new Set(collections.flatMap((collection) => lexicon.termsOf(collection).slice(-1)));
   for (const input of endpoint.actions[0] === 'read' ? field.args : inputsOf(field)) {
-    if (path.includes(`{${input.name}}`)) continue;
     const words = splitWords(input.name);
     if (!ID_WORD.test(words.pop() ?? '')) continue;
-    if (words.length > 0 && !isRequired(input)) continue;
+    if (words.length > 0 ? !isRequired(input) : path.includes(`{${input.name}}`)) continue;
     const thing = lexicon.termsOf(words.join(' ')).at(-1) ?? endpoint.subject.at(-1);
     if (thing) needs.add(thing);
   }

@@ -20,7 +20,7 @@ interface Asked extends Pick<Trial, 'asks'>, Pick<OpenTrial, 'labels'> {
 
 interface Indexed extends Asked {
   catalog: Catalog;
-  vocabulary: Vocabulary;
+  readings: Omit<Vocabulary, 'knows'>;
 }
 
 /** By the name of a set: recall at 10, and how often the first match is a labelled one. */
@@ -31,18 +31,19 @@ async function indexWith(variant: Variant, all: Asked[]): Promise<Indexed[]> {
   for (const asked of all) {
     const catalog = await variant.buildCatalog(asked.graph, []);
     const spellings = await variant.indexSpellings(catalog.lexicon);
-    indexed.push({ ...asked, catalog, vocabulary: { spellings, synonyms: variant.indexSynonyms([]) } });
+    indexed.push({ ...asked, catalog, readings: { spellings, synonyms: variant.indexSynonyms([]) } });
   }
   return indexed;
 }
 
-function askWith({ readQuestion, findMatches }: Variant, all: Indexed[]): Figures {
+function askWith({ catalogFor, readQuestion, findMatches }: Variant, all: Indexed[]): Figures {
   const bySet = new Map<string, { recall: number; first: number }[]>();
-  for (const { graph, labels, asks, catalog, vocabulary } of all) {
-    const caller = { view: graph.schema, mayCall: () => true };
+  for (const { graph, labels, asks, catalog, readings } of all) {
+    const own = catalogFor(catalog, { view: graph.schema, mayCall: () => true });
+    const vocabulary = { ...readings, knows: own.knows };
     for (const { row, questions } of asks) {
       for (const { query, solution } of questions) {
-        const keys = findMatches(catalog, readQuestion(vocabulary, query), caller, LIMIT).map(({ key }) => key);
+        const keys = findMatches(own, readQuestion(vocabulary, query), LIMIT).map(({ key }) => key);
         const found = (count: number): number =>
           solution.length - missedBy(keys.slice(0, count), solution, labels).length;
         addToGroup(bySet, row.set.name, { recall: found(LIMIT) / solution.length, first: found(1) });
@@ -65,7 +66,8 @@ function report({ name, isPromised }: Rule, withRule: Figures, without: Figures)
   const helped = losses.filter((pair) => Math.max(...pair) >= LEAST_HELP).length;
   const cells = losses.map(([recall, first]) => (first === 0 ? recall : `${recall} (${first})`));
   console.log(`| ${[name, ...cells, isPromised ? `${helped}, promised` : helped].join(' | ')} |`);
-  return helped > 1 || isPromised === true;
+  const balance = losses.flat().reduce((sum, loss) => sum + loss);
+  return (helped > 1 && balance > 0) || isPromised === true;
 }
 
 const [folder = '', ...words] = process.argv.slice(2);

@@ -12,13 +12,14 @@ export interface Edit {
   to: string;
 }
 
-export type Variant = typeof import('../../../discovery/search/catalog.js') &
+export type Variant = typeof import('../../../discovery/search/callers-catalog.js') &
+  typeof import('../../../discovery/search/catalog.js') &
   typeof import('../../../discovery/search/find-matches.js') &
   typeof import('../../../discovery/search/read-question.js') &
   typeof import('../../../discovery/search/spellings.js') &
   typeof import('../../../discovery/search/synonyms.js');
 
-const ENTRIES = ['catalog', 'find-matches', 'read-question', 'spellings', 'synonyms'];
+const ENTRIES = ['callers-catalog', 'catalog', 'find-matches', 'read-question', 'spellings', 'synonyms'];
 
 /** The ranking's modules by name, after an edit. Throws when that changes nothing, as it does once its rule has moved. */
 export function editedModules(edit?: Edit): Map<string, string> {

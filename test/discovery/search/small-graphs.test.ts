@@ -1,0 +1,61 @@
+import { pino } from 'pino';
+import { describe, expect, it, onTestFinished } from 'vitest';
+import { createWeft } from '../../../index.js';
+import { exampleIn } from './search-in.js';
+
+const KEYS = [{ name: 'ann', key: 'the-key-that-ann-uses' }];
+
+async function searchOf(schema, scopes = {}) {
+  const config: any = {
+    sources: { api: { graphql: 'http://127.0.0.1:9', schema } },
+    tools: { mutations: 'all' },
+    auth: { apiKeys: KEYS, scopes },
+  };
+  const weft = await createWeft(config, { logger: pino({ level: 'silent' }) });
+  onTestFinished(() => weft.close());
+  return async (query) => {
+    const { content, _meta } = await weft.call('search', { query });
+    return { text: content[0]?.text, matches: _meta?.['weft/matches'] as string[] };
+  };
+}
+
+it('answers a caller as if the fields that it is denied did not exist', async () => {
+  const schemaWith = (root, inner) => `
+    type Query { "The staff." contractors: [Contractor] "The staff." employees: [Employee] contracts: [Contractor] ${root} }
+    type Contractor { id: ID } type Employee { id: ID ${inner} } type Pay { amount: Int }`;
+  const scopes = { 'Query.contacts': ['hr'], 'Employee.salary': ['hr'], 'Pay.amount': ['hr'] };
+  const guarded = await searchOf(schemaWith('contacts: [Employee]', 'salary: Int wage: Pay'), scopes);
+  const absent = await searchOf(schemaWith('', ''));
+  for (const query of ['contacts', 'staff salary', 'sala staff', 'staff wage', 'staff amount', 'employee salry']) {
+    expect(await guarded(query), query).toEqual(await absent(query));
+  }
+});
+
+describe('a desk', () => {
+  const SCHEMA = `
+    enum Status { OPEN CLOSED PARKED }
+    type Ticket { id: ID is_empty: Boolean }
+    type Query { ticket(id: ID!): Ticket tickets(status: Status): [Ticket] queue_is_empty: Boolean }
+    type Mutation { updateTicket(id: ID!): Ticket createTicket: Ticket "Delete a user." offboardUser(id: ID!): Boolean }`;
+
+  it.each([
+    ['update the tickets except ticket 3 and ticket 4', 'updateTicket(id: "<id>")'],
+    ["it isn't ticket 3, update ticket 4", 'updateTicket(id: "4")'],
+    ['update all tickets but t1', 'updateTicket(id: "<id>")'],
+    ['delete user u1', 'offboardUser(id: "<id>")'],
+    ['why can I not find ticket t5?', 'ticket(id: "t5")'],
+    ["tickets that aren't closed", 'tickets {'],
+    ['tickets that are not closed or parked', 'tickets {'],
+    ['parked tickets rather than open', 'tickets(status: PARKED)'],
+    ['how many tickets are there?', 'tickets {'],
+  ])('gives for "%s" the example %s', async (query, part) => {
+    const search = await searchOf(SCHEMA);
+    expect(exampleIn((await search(query)).text)).toContain(part);
+  });
+
+  it('takes a bare plural for its list, and a name that ends in "empty" for no filler', async () => {
+    const search = await searchOf(SCHEMA);
+    expect((await search('tickets ')).matches[0]).toBe('Query.tickets');
+    expect((await search('is the queue empty')).matches[0]).toBe('Query.queue_is_empty');
+  });
+});
