@@ -41,7 +41,7 @@ async function presentBody(
   if (script) {
     if (!(result instanceof Answer)) return { text: stringifyJson(result), isError: Boolean(result.errors?.length) };
     script.notice(result);
-    return { text: result.text, isError: !result.ok };
+    return { text: result.text, isError: !result.ok, answer: result };
   }
   const { format, outputSchema, maxResultTokens } = config.tools;
   const isPlain = result instanceof Answer && result.ok && format === 'json' && !outputSchema && !result.mayHaveFiles;

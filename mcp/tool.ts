@@ -51,6 +51,8 @@ export interface ToolOutput {
   structured?: JsonObject;
   meta?: JsonObject;
   attachments?: Attachment[];
+  /** For a script: what the text was written from, unless a plugin has had its hands on it. */
+  answer?: Answer;
 }
 
 export interface ToolContext extends CallContext {

@@ -14,6 +14,8 @@ import type { Reply } from './sandbox/open-sandbox.js';
 // Answers from the cache need no backend request, so a low `limits.upstreamCalls` does not lower this.
 const LEAST_INNER_CALLS = 1000;
 const LONGEST_QUOTE = 600;
+// The text, and its copy on the way to the worker.
+const BYTES_PER_CHARACTER = 4;
 
 /** The calls of one call's scripts. */
 export interface InnerCalls {
@@ -74,6 +76,11 @@ export async function innerCall(request: string, options: InnerCallOptions): Pro
     }
     const own = withOverrides(context, { memory, signal: cancel.signal, beforeWrite });
     const output = await dispatch(asked, options.script, own);
+    // Parsing a long list again would only show that it has no errors.
+    if (output.answer?.ok && !finishWrite) {
+      memory.hold(output.text.length * BYTES_PER_CHARACTER);
+      return reply(output.text);
+    }
     const { json, result } = asResult(output, (text) =>
       parseJsonWithin(text, { memory, maxNesting: Number.POSITIVE_INFINITY }, 'A result'),
     );

@@ -27,7 +27,7 @@ export function parseJavaScript(code: string, options: Partial<Options>): Progra
     const { message, loc } = error as SyntaxError & { loc?: { line: number } };
     throw new CodeError(`SyntaxError: ${message.replace(/ \(\d+:\d+\)$/, '')}.`, loc?.line);
   }
-  const imported = nodesOf(program).find(isImport);
+  const imported = /import|export/.test(code) ? nodesOf(program).find(isImport) : undefined;
   if (imported)
     throw new CodeError('A script has no imports. graphql and tools are globals.', imported.loc?.start.line);
   return program;

@@ -51,8 +51,9 @@ function isFunction({ type }: AnyNode): boolean {
 function findEntry(program: Program): { edits: Edit[]; call?: string } {
   const statements = program.body.filter(({ type }) => type !== 'EmptyStatement');
   const last = statements.at(-1);
+  if (!last || last.type === 'ReturnStatement') return { edits: [] };
   const outside = nodesOf(program, isFunction);
-  if (!last || outside.some(({ type }) => type === 'ReturnStatement')) return { edits: [] };
+  if (outside.some(({ type }) => type === 'ReturnStatement')) return { edits: [] };
   const callOf = (name: string): string => `return ${name}(graphql, tools);`;
   const insert = (text: string): Edit => ({ start: last.start, end: last.start, text });
 
