@@ -1,6 +1,5 @@
 import type { z } from 'zod';
 import type { SourceConfig } from '../config/source-schema.js';
-import type { Job } from '../core/jobs/derive.js';
 import type { DiskCache } from '../core/jobs/disk-cache.js';
 import type { CallGuard } from './guard/call-guard.js';
 import type { UpstreamError } from './guard/upstream-error.js';
@@ -27,8 +26,6 @@ export interface SourceKind<Keys extends z.ZodRawShape = z.ZodRawShape, Config =
   hasBasePath?: boolean;
   /** The modules that a thread needs to derive its schema, where they are slow to import. */
   jobModules?: URL[];
-  /** The job that `load` will begin with, so that a first start can have it run while weft is still being imported. */
-  firstJob?(reader: Pick<SourceLoader<Config>, 'config' | 'resolve' | 'read'>): Promise<Job>;
   /** Whether its server says how people sign in, so that `oauth` need not. */
   discoversOAuth?: boolean;
   /** Rejects with `ConfigError` for what the user must fix, and with `UpstreamError` when the schema cannot be had now. */

@@ -10,7 +10,6 @@ export const openApiKind = defineKind({
   address: ({ url }) => url,
   hasBasePath: true,
   jobModules: [new URL('./derive-sdl.js', import.meta.url), new URL('./build-model.js', import.meta.url)],
-  firstJob: async (reader) => (await import('./model-job.js')).modelJob(reader),
   inStart: (start, location, url) => (OPENING.test(start) ? { openapi: location, ...(url && { url }) } : undefined),
   load: async (loader) => (await import('./load-openapi.js')).loadOpenApi(loader),
   detector: async () => (await import('./detect-openapi.js')).openApiDetector,

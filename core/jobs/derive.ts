@@ -20,35 +20,20 @@ export interface Job {
 
 // The build writes a hash of the code here. Without one (run from source), nothing is kept.
 const buildId = readBuildId();
-/** By key: the jobs that were started ahead, until their output is on disk. */
-const started = new Map<string, Promise<Buffer>>();
 
 /**
  * Does heavy load-time work once: the output is kept on disk by the input's content, and made off the main thread.
  * A reload may be given the same object again, so it must not be changed.
  */
 export async function derive<Output>(job: Job, disk: DiskCache): Promise<Output> {
-  const { key, input } = await identify(job);
-  const output =
-    disk.memory?.earlier?.get(key) ??
-    (await parseOutput(await (started.get(key) ?? outputFor(key, job.module.href, input, disk))));
-  disk.memory?.present.set(key, output);
-  return output as Output;
-}
-
-/** Starts a job that `derive` will be asked for. Should it fail, `derive` says why. */
-export async function startAhead(job: Job, disk: DiskCache): Promise<void> {
-  const { key, input } = await identify(job);
-  const output = outputFor(key, job.module.href, input, disk);
-  started.set(key, output);
-  void Promise.allSettled([output]).then(() => started.delete(key));
-}
-
-async function identify(job: Job): Promise<{ key: string; input: JobInput }> {
   await takeTurn();
   const input = packInput(job.input);
   const name = job.module.pathname.split('/').slice(-2).join('/');
-  return { input, key: await sha256InTurns(buildId ?? '', name, input.json, ...input.texts) };
+  const key = await sha256InTurns(buildId ?? '', name, input.json, ...input.texts);
+  const output =
+    disk.memory?.earlier?.get(key) ?? (await parseOutput(await outputFor(key, job.module.href, input, disk)));
+  disk.memory?.present.set(key, output);
+  return output as Output;
 }
 
 async function outputFor(key: string, module: string, input: JobInput, disk: DiskCache): Promise<Buffer> {

@@ -8,7 +8,6 @@ import { type LoadOptions, loadSource, type Source } from '../../connectors/load
 import { openAccounts } from '../../connectors/open-accounts.js';
 import { createDiskCache, type DiskCache, defaultCacheDir } from '../../core/jobs/disk-cache.js';
 import { ConfigError, type Problem } from '../../core/problem.js';
-import { loadVocabulary } from '../../core/tokens/vocabulary.js';
 import type { Store } from '../../gateway/cache/store.js';
 import { createGateway, type Gateway } from '../../gateway/gateway.js';
 import { createBudget } from '../../mcp/budget/budget.js';
@@ -59,14 +58,11 @@ export async function loadSnapshot(written: Config, options: SnapshotOptions): P
   const config = await expandSources(written, { disk, onFile: watch });
   const hooks = await loadPlugins(config, logger, watch);
   const { accounts, problems: accountProblems } = await openAccounts(written, store.accounts);
-  const loading = loadSources(
+  const { sources, missing, problems } = await loadSources(
     config,
     { ...options, disk, accounts, rewrite: hooks.rewrite, onFile: watch },
     onProgress,
   );
-  // Every call needs it, and until the sources' jobs are done this thread has little else to do.
-  loadVocabulary();
-  const { sources, missing, problems } = await loading;
   async function close(): Promise<void> {
     await Promise.all(sources.map((source) => source.close()));
     await Promise.all([...accounts.values()].map((account) => account.close()));
