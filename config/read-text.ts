@@ -1,9 +1,11 @@
 import { isUtf8 } from 'node:buffer';
-import { readFile } from 'node:fs/promises';
+import { readFile, stat } from 'node:fs/promises';
 import { ConfigError, messageOf } from '../core/problem.js';
-import { takeTurn } from '../core/take-turn.js';
+import { createSemaphore } from '../core/semaphore.js';
 
 const LARGE_FILE = 256 * 1024;
+// Large files that are read side by side take their memory in the same turn, which holds up calls during a reload.
+const oneAtATime = createSemaphore(1);
 const REASONS: Record<string, string> = {
   ENOENT: 'there is no such file. Check the path.',
   EISDIR: 'this is a folder. Name a file in it.',
@@ -12,11 +14,17 @@ const REASONS: Record<string, string> = {
 
 /** Reads a user's file as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, any line ending. */
 export async function readText(file: string): Promise<string> {
-  const bytes = await readFile(file).catch((error: NodeJS.ErrnoException) => {
+  function explain(error: NodeJS.ErrnoException): never {
     throw new ConfigError(`${file}: ${REASONS[error.code ?? ''] ?? messageOf(error)}`);
-  });
-  if (bytes.length > LARGE_FILE) await takeTurn();
-  return decodeText(bytes, file);
+  }
+  const { size } = await stat(file).catch(explain);
+  if (size <= LARGE_FILE) return decodeText(await readFile(file).catch(explain), file);
+  await oneAtATime.acquire();
+  try {
+    return decodeText(await readFile(file).catch(explain), file);
+  } finally {
+    oneAtATime.release();
+  }
 }
 
 export function decodeText(bytes: Buffer, name: string): string {

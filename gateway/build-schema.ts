@@ -1,15 +1,27 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type DefinitionNode, GraphQLSchema, isEnumType, isObjectType, Kind, parse } from 'graphql';
+import {
+  type DefinitionNode,
+  type GraphQLNamedType,
+  GraphQLSchema,
+  isEnumType,
+  isObjectType,
+  Kind,
+  parse,
+} from 'graphql';
 import { extendSchemaImpl } from 'graphql/utilities/extendSchema.js';
 import type { Config } from '../config/schema.js';
+import { assembleSchema } from '../core/assemble-schema.js';
 import { factsOf, type SchemaElement, setFacts } from '../core/facts.js';
 import { describeValues, listedValues } from '../core/listed-values.js';
 import type { Problem } from '../core/problem.js';
+import { inTurns } from '../core/steps.js';
 import { didYouMean } from '../core/suggest.js';
 import { ROOT_TYPES } from './compose/draft.js';
 
 const CHUNK_CHARACTERS = 100_000;
 const TYPES_IN_A_TURN = 200;
+// GraphQL keeps names with two underscores for itself, so no source has one.
+const PIECE = /^__piece\d+_(\w+)$/;
 
 interface Described extends SchemaElement {
   name: string;
@@ -29,18 +41,26 @@ export async function buildSchema(definitionTexts: string[]): Promise<GraphQLSch
   // These are the steps of buildASTSchema, which would make every field of every type in one go.
   const config = extendSchemaImpl(
     new GraphQLSchema({}).toConfig(),
-    { kind: Kind.DOCUMENT, definitions },
+    { kind: Kind.DOCUMENT, definitions: definitions.map(asOwnType) },
     { assumeValid: true },
   );
+  const types = new Map<string, GraphQLNamedType>();
   for (const [index, type] of config.types.entries()) {
-    if (index % TYPES_IN_A_TURN === 0 || ROOT_TYPES.includes(type.name)) await nextTurn();
-    if ('getFields' in type) type.getFields();
+    const extended = types.get(PIECE.exec(type.name)?.[1] ?? '');
+    if (index % TYPES_IN_A_TURN === 0 || extended || ROOT_TYPES.includes(type.name)) await nextTurn();
+    const fields = 'getFields' in type ? type.getFields() : {};
+    if (isObjectType(extended)) Object.assign(extended.getFields(), fields);
+    else types.set(type.name, type);
   }
-  await nextTurn();
-  const [query, mutation, subscription] = ROOT_TYPES.map((root) =>
-    config.types.filter(isObjectType).find(({ name }) => name === root),
-  );
-  return new GraphQLSchema({ ...config, query, mutation, subscription });
+  const [query, mutation, subscription] = ROOT_TYPES.map((root) => [types.get(root)].find(isObjectType));
+  return inTurns(assembleSchema({ ...config, types: [...types.values()], query, mutation, subscription }));
+}
+
+/** A large root type comes with extensions. Each is built as a type of its own, since a type's fields are made all at once. */
+function asOwnType(node: DefinitionNode, index: number): DefinitionNode {
+  if (node.kind !== Kind.OBJECT_TYPE_EXTENSION) return node;
+  const name = { kind: Kind.NAME, value: `__piece${index}_${node.name.value}` } as const;
+  return { kind: Kind.OBJECT_TYPE_DEFINITION, name, fields: node.fields };
 }
 
 /** Applies `descriptions` to a schema that nothing else has seen yet. */

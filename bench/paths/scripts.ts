@@ -52,14 +52,17 @@ async function costOfRows(backend: string, rows: number): Promise<{ cpu: number;
 }
 
 const growing: Section = {
-  header: ['script over rows', '100,000', '10,000', 'ratio', 'target', ''],
-  cases: ['ten times as many'],
+  header: ['script over rows', 'more', 'fewer', 'ratio', 'target', ''],
+  cases: ['more rows'],
   async *run() {
     const backend = await startListening(BACKEND);
     const few = await costOfRows(backend.url, 10_000);
     const many = await costOfRows(backend.url, 100_000);
-    yield ['CPU ms', ...againstTarget(many.cpu, few.cpu, 10)];
+    const most = await costOfRows(backend.url, 200_000);
+    yield ['100,000 and 10,000: CPU ms', ...againstTarget(many.cpu, few.cpu, 10)];
     yield ['added MB', ...againstTarget(many.memory, few.memory, 10)];
+    yield ['200,000 and 100,000: CPU ms', ...againstTarget(most.cpu, many.cpu, 2)];
+    yield ['added MB', ...againstTarget(most.memory, many.memory, 2)];
     await backend.stop();
   },
 };

@@ -11,6 +11,7 @@ import { type Child, CLI, MACHINE, scratch, startChild, startWeft } from '../sup
 import { type Call, httpCaller, measure } from '../support/load.js';
 import { firstStart } from './first-start.js';
 
+const RELOADS = 5;
 const QUESTIONS = [
   'list the pods in a namespace',
   'create an invoice',
@@ -101,15 +102,18 @@ async function largeGraph(): Promise<void> {
   for (const { dir, weft, call, figures } of graphs) {
     const { rss, peakRss } = await weft.gauges();
     figures.set('resident, MB', rss / 1024 ** 2).set('peak resident so far, MB', peakRss / 1024 ** 2);
-    const addOperation = (): void =>
-      appendFileSync(join(dir, 'operations/all.graphql'), '\nquery New { getUser(id: "1") { id } }');
-    const editSchema = (): void =>
-      writeFileSync(join(dir, 'users.json'), JSON.stringify(DOCUMENTS.users).replace('listUsers', 'allUsers'));
+    const addOperation = (turn: number): void =>
+      appendFileSync(join(dir, 'operations/all.graphql'), `\nquery New${turn} { getUser(id: "1") { id } }`);
+    const editSchema = (turn: number): void =>
+      writeFileSync(join(dir, 'users.json'), JSON.stringify(DOCUMENTS.users).replace('listUsers', `allUsers${turn}`));
     for (const [what, edit] of Object.entries({ 'an operation': addOperation, 'a schema': editSchema })) {
-      const times = await callsDuringReload(weft, call, edit);
+      const longest: number[] = [];
+      for (let turn = 0; turn < RELOADS; turn++) {
+        longest.push(percentile(await callsDuringReload(weft, call, () => edit(turn)), 100));
+      }
       figures
-        .set(`${what} reloads: p99 of calls, ms`, percentile(times, 99))
-        .set(`${what} reloads: longest call, ms`, percentile(times, 100));
+        .set(`${what} reloads: longest call, median, ms`, percentile(longest, 50))
+        .set(`${what} reloads: longest call, worst, ms`, percentile(longest, 100));
     }
     figures.set('peak resident with reloads, MB', (await weft.gauges()).peakRss / 1024 ** 2);
     await weft.stop();

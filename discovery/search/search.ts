@@ -76,12 +76,15 @@ export async function buildSearch(graph: Graph, tools: SearchableTool[], synonym
 function isBestWithheld(catalog: Catalog, question: Question, request: SearchRequest, shown: Match[]): boolean {
   const { view, viewPastPolicy, mayCall } = request;
   if (!viewPastPolicy) return false;
+  const isAnswered = matchesWell(catalog, shown, question);
+  const onlyReads = question.isAsking || (question.actions.size === 1 && question.actions.has('read'));
+  if (isAnswered && onlyReads && question.steps.length === 1) return false;
   const [best] = findMatches(catalogFor(catalog, { view: viewPastPolicy, mayCall }), question, 1);
   const root = best && 'route' in best ? best.route[0] : undefined;
   if (!best || root?.type.name !== 'Mutation' || fieldOf(view.getMutationType() ?? undefined, root.field.name))
     return false;
   // A read that is sent by POST is a mutation too, and no question commands it. It counts when nothing else answers.
-  const isMeant = isCommanded(root.field, question, catalog.lexicon) || !matchesWell(catalog, shown, question);
+  const isMeant = isCommanded(root.field, question, catalog.lexicon) || !isAnswered;
   const hasTool = shown.some((match) => 'tool' in match && match.tool.fields.includes(`Mutation.${root.field.name}`));
   return !hasTool && isMeant && matchesWell(catalog, [best], question);
 }

@@ -9,7 +9,7 @@ import {
   GraphQLNonNull,
   GraphQLObjectType,
   type GraphQLOutputType,
-  GraphQLSchema,
+  type GraphQLSchema,
   GraphQLUnionType,
   getNamedType,
   isCompositeType,
@@ -20,32 +20,21 @@ import {
   isObjectType,
   isUnionType,
 } from 'graphql';
-
-import { takeTurn } from '../../core/take-turn.js';
+import { assembleSchema } from '../../core/assemble-schema.js';
+import { atOnce, inTurns, type Steps } from '../../core/steps.js';
 
 const TYPES_IN_A_STEP = 2000;
 
-/** Work that can be paused wherever it yields. */
-type Steps<Value> = Generator<void, Value>;
 type IsHidden = (type: string, field: string) => boolean;
 
 /** The schema without some fields, and without every type that is left empty or can no longer be reached. */
 export function filterSchema(schema: GraphQLSchema, isHidden: IsHidden): GraphQLSchema {
-  const steps = filtering(schema, isHidden);
-  for (;;) {
-    const { done, value } = steps.next();
-    if (done) return value;
-  }
+  return atOnce(filtering(schema, isHidden));
 }
 
 /** The same, with calls served in between. */
-export async function filterSchemaInTurns(schema: GraphQLSchema, isHidden: IsHidden): Promise<GraphQLSchema> {
-  const steps = filtering(schema, isHidden);
-  for (;;) {
-    await takeTurn();
-    const { done, value } = steps.next();
-    if (done) return value;
-  }
+export function filterSchemaInTurns(schema: GraphQLSchema, isHidden: IsHidden): Promise<GraphQLSchema> {
+  return inTurns(filtering(schema, isHidden));
 }
 
 function* filtering(schema: GraphQLSchema, isHidden: IsHidden): Steps<GraphQLSchema> {
@@ -109,9 +98,8 @@ function* filtering(schema: GraphQLSchema, isHidden: IsHidden): Steps<GraphQLSch
       returned.add(name);
     }
   }
-  yield;
   const types = [...copies.values()];
-  return new GraphQLSchema({
+  return yield* assembleSchema({
     query,
     mutation,
     subscription,

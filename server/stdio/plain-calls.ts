@@ -16,8 +16,10 @@ export function createPlainCalls(
   const running = new Map<unknown, AbortController>();
   return {
     take(message, session) {
-      if ('method' in message && !('id' in message) && message.method === 'notifications/cancelled')
-        running.get(message.params?.requestId)?.abort();
+      const isCancellation = 'method' in message && !('id' in message) && message.method === 'notifications/cancelled';
+      const cancelled = isCancellation ? running.get(message.params?.requestId) : undefined;
+      cancelled?.abort();
+      if (cancelled) return true;
       const call = plainCallIn(message, session);
       if (!call || running.has(call.id)) return false;
       const cancel = new AbortController();
