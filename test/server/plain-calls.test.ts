@@ -23,7 +23,7 @@ test.each([
 
 test("a plugin's result that is not valid is an error, as in the SDK", async () => {
   const api = await graphqlBackend('type Query { x: Int }', { x: 1 });
-  const plugin = `export default { onToolCall: () => ({ content: [{ text: 'a' }], attachments: [{ type: 'image' }] }) };`;
+  const plugin = `export default { toolCall: () => ({ content: [{ text: 'a' }], attachments: [{ type: 'image' }] }) };`;
   const config = { sources: { api: { graphql: api.url } }, plugins: ['./plugin.mjs'] };
   const url = await (await start(config, { 'plugin.mjs': plugin })).serve();
   for (const meta of [undefined, VIA_SDK]) {
@@ -50,7 +50,7 @@ test('on stdio, a cancelled plain call ends its backend request and gets no answ
   await eventually(() => expect(state).toBe('asked'));
   child.stdin.write('{"jsonrpc":"2.0","method":"notifications/cancelled","params":{"requestId":2}}\n');
   await eventually(() => expect(state).toBe('closed'));
-  child.stdin.end(call(2, 'introspect', { name: 'Query' }));
+  child.stdin.end(call(2, 'introspect', { names: ['Query'] }));
   const answers = (await exited).stdout
     .trim()
     .split('\n')
