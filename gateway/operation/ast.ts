@@ -105,7 +105,8 @@ export function namesIn(document: DocumentNode): Set<string> {
   const names = new Set<string>();
   walk(document, {
     enter(node) {
-      if (node.kind === Kind.NAME) names.add(node.value);
+      if ('name' in node && node.name) names.add(node.name.value);
+      if (node.kind === Kind.FIELD && node.alias) names.add(node.alias.value);
     },
   });
   return names;

@@ -74,7 +74,7 @@ export function validateOperation(
   schema: GraphQLSchema,
 ): ReturnType<typeof exactLiterals> & { errors: readonly GraphQLError[] } {
   const exact = exactLiterals(written, schema);
-  if (isValid(exact.document, schema)) return { ...exact, errors: [] };
+  if (isValid(exact.document, schema)) return { errors: [], ...exact };
   return { ...exact, errors: validate(schema, exact.document, undefined, { maxErrors: MOST_ERRORS }) };
 }
 
@@ -137,7 +137,10 @@ function compilePlain(
   );
   return {
     operation: {
-      ...analysis,
+      document: analysis.document,
+      footprint,
+      switches: analysis.switches,
+      demands: analysis.demands,
       id,
       kind,
       variables: variables.filter((variable) => !isConstant(variable)),

@@ -3,6 +3,7 @@ import { LRUCache } from 'lru-cache';
 import { stringifyJson } from '../../core/json.js';
 import { printCompact } from '../../core/print-compact.js';
 import { sha256 } from '../../core/sha256.js';
+import { withOverrides } from '../../core/with-overrides.js';
 import { operationOf } from './ast.js';
 import { type Compiler, compileOperation, type Operation } from './compile-operation.js';
 import { directSourceOf, findFootprint } from './footprint.js';
@@ -50,6 +51,6 @@ export function shareShapes(compiler: Compiler): (written: DocumentNode, isCurat
     const { shape } = known;
     if (!shape) return undefined;
     const id = sha256(shape.id, stringifyJson(lifted.literals));
-    return { ...shape, id, constants: { ...shape.constants, ...lifted.literals }, shape };
+    return withOverrides(shape, { id, constants: withOverrides(shape.constants, lifted.literals), shape });
   };
 }

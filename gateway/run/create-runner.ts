@@ -96,7 +96,7 @@ export function createRunner(options: RunnerOptions): Runner {
       const known = (operation.isCurated ? curated : adHoc).get(key);
       if (known) return known;
       const isDirect = router.isDirect(operation.footprint.soleSource);
-      const canonical = canonicalize(operation, variables, { ...canonicalOptions, isDirect });
+      const canonical = canonicalize(operation, variables, { isDirect, ...canonicalOptions });
       const prepared = prepareVariant(operation, canonical);
       const characters = operationOf(operation.document).loc?.source.body.length ?? 0;
       const size = 1 + canonical.fieldCount + Math.floor(characters / CHARACTERS_PER_FIELD);

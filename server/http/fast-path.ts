@@ -3,6 +3,7 @@ import {
   classifyInboundRequest,
   type JSONRPCMessage,
   type JSONRPCRequest,
+  PROTOCOL_VERSION_META_KEY,
   SUPPORTED_PROTOCOL_VERSIONS,
   type Transport,
 } from '@modelcontextprotocol/server';
@@ -56,6 +57,9 @@ export function fastPathEra(headers: IncomingHttpHeaders, body: JSONRPCRequest):
   } = headers as Record<string, string | undefined>;
   const wantsProgress = body.params?._meta?.progressToken !== undefined;
   if (wantsProgress || !accept.includes('application/json') || !accept.includes('text/event-stream')) return undefined;
+  const claimsRevision = Object.hasOwn(body.params?._meta ?? {}, PROTOCOL_VERSION_META_KEY);
+  if (!claimsRevision)
+    return version === undefined || SUPPORTED_PROTOCOL_VERSIONS.includes(version) ? 'legacy' : undefined;
   const route = classifyInboundRequest({
     httpMethod: 'POST',
     protocolVersionHeader: version,
@@ -63,10 +67,6 @@ export function fastPathEra(headers: IncomingHttpHeaders, body: JSONRPCRequest):
     mcpNameHeader: name,
     body,
   });
-  if (route.kind === 'legacy')
-    return route.reason === 'no-claim' && (version === undefined || SUPPORTED_PROTOCOL_VERSIONS.includes(version))
-      ? 'legacy'
-      : undefined;
   return route.kind === 'modern' &&
     version === STATELESS_REVISION &&
     method === body.method &&
