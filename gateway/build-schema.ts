@@ -52,6 +52,10 @@ export async function buildSchema(definitionTexts: string[]): Promise<GraphQLSch
     if (isObjectType(extended)) Object.assign(extended.getFields(), fields);
     else types.set(type.name, type);
   }
+  for (const node of definitions.filter((each) => each.kind === Kind.OBJECT_TYPE_EXTENSION)) {
+    const root = types.get(node.name.value);
+    if (isObjectType(root)) root.extensionASTNodes = [...root.extensionASTNodes, node];
+  }
   const [query, mutation, subscription] = ROOT_TYPES.map((root) => [types.get(root)].find(isObjectType));
   return inTurns(assembleSchema({ ...config, types: [...types.values()], query, mutation, subscription }));
 }

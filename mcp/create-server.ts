@@ -39,6 +39,8 @@ export interface Session<Tools extends Listing = Toolbox> {
   toolbox: Tools;
   /** Whether a call may have a question for a person. */
   mayAsk: boolean;
+  /** No call has a question, and no plugin makes a result, which the SDK would have to check. */
+  isPlain?: boolean;
   client?: DistantClient;
   /** Aborts when the caller goes. Default: the SDK's. */
   signal?: AbortSignal;

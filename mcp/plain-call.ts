@@ -1,14 +1,14 @@
 // The SDK checks and copies a call several times over, which is a fifth of what a small one costs. Before 2026-07-28 the
 // answer to the commonest kind is only its result under its id, so that kind is answered here.
-import { isCallToolResult, type JSONRPCMessage, ProtocolErrorCode, type RequestId } from '@modelcontextprotocol/server';
+import { type JSONRPCMessage, ProtocolErrorCode, type RequestId } from '@modelcontextprotocol/server';
 import { isJsonObject, type JsonObject } from '../core/json.js';
+import { messageOf } from '../core/problem.js';
 import type { Listing, Session } from './create-server.js';
 import type { ToolResult } from './tool.js';
 
 const PARAMETERS = ['name', 'arguments', '_meta'];
 /** The keys of `_meta` that the protocol gives a meaning. */
 const RESERVED = /^progressToken$|modelcontextprotocol/;
-const INVALID_RESULT = { code: ProtocolErrorCode.InvalidParams, message: 'The tool gave no valid tools/call result.' };
 
 export interface PlainCall {
   id: RequestId;
@@ -17,9 +17,9 @@ export interface PlainCall {
   traceparent: unknown;
 }
 
-/** The call in a valid message, if its tool exists, it wants no progress, and it can end in no question. */
-export function plainCallIn(message: JSONRPCMessage, { toolbox, mayAsk }: Session<Listing>): PlainCall | undefined {
-  if (mayAsk || !('method' in message && 'id' in message) || message.method !== 'tools/call') return undefined;
+/** The call in a valid message, if its session is plain, its tool exists, and it wants no progress. */
+export function plainCallIn(message: JSONRPCMessage, { toolbox, isPlain }: Session<Listing>): PlainCall | undefined {
+  if (!isPlain || !('method' in message && 'id' in message) || message.method !== 'tools/call') return undefined;
   const params = message.params ?? {};
   const { name, arguments: args, _meta: meta = {} } = params;
   if (typeof name !== 'string' || !toolbox.tools.has(name) || !isJsonObject(args)) return undefined;
@@ -33,9 +33,10 @@ export async function answerPlainCall(
   session: Session<Listing>,
   signal: AbortSignal | undefined,
 ): Promise<JSONRPCMessage> {
-  const result = (await session.call(name, args, { signal, traceparent })) as ToolResult;
-  // All but the text may be a plugin's or a backend's making.
-  const isOnlyText = result.content.length === 1 && !result.structuredContent && !result._meta;
-  if (isOnlyText || isCallToolResult(result)) return { result: { ...result }, jsonrpc: '2.0', id };
-  return { jsonrpc: '2.0', id, error: INVALID_RESULT };
+  try {
+    const result = (await session.call(name, args, { signal, traceparent })) as ToolResult;
+    return { result, jsonrpc: '2.0', id };
+  } catch (error) {
+    return { jsonrpc: '2.0', id, error: { code: ProtocolErrorCode.InternalError, message: messageOf(error) } };
+  }
 }

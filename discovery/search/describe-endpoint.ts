@@ -5,7 +5,7 @@ import { descriptionOf } from '../../core/facts.js';
 import { singular } from '../../core/plural.js';
 import { splitWords } from '../../core/split-words.js';
 import type { Graph } from '../../gateway/graph.js';
-import { type Field, type Input, isRequired } from '../schema-text/members.js';
+import type { Field } from '../schema-text/members.js';
 import type { IndexedEndpoint, SearchableTool } from './endpoint.js';
 import { inputsOf, valuesOf } from './inputs-of.js';
 import { type ReturnedShape, unguardedShapes } from './returned-shapes.js';
@@ -25,7 +25,6 @@ const WEIGHT = {
   summary: 0.55,
   opening: 0.4,
   description: 0.25,
-  requiredInput: 0.3,
   input: 0.2,
   inputText: 0.08,
   result: 0.35,
@@ -59,11 +58,8 @@ export function describeField(
   weights.note(rest.slice(OPENING_TERMS), WEIGHT.description);
 
   const inputs = inputsOf(field);
-  const termsOfInputs = (some: Input[]): Set<string> =>
-    new Set(some.flatMap((input) => [input.name, ...valuesOf(input)]).flatMap(termsOfName));
-  weights.note(termsOfInputs(inputs.filter(isRequired)), WEIGHT.requiredInput);
-  const optional = termsOfInputs(inputs.filter((input) => !isRequired(input)));
-  weights.note(optional, WEIGHT.input);
+  const inputNames = inputs.flatMap((input) => [input.name, ...valuesOf(input)]);
+  weights.note(new Set(inputNames.flatMap(termsOfName)), WEIGHT.input);
   const inputTexts = inputs.slice(0, 20).map((input) => plainText(descriptionOf(input), 160));
   weights.note(termsOf(inputTexts.join(' ')), WEIGHT.inputText);
 

@@ -22,6 +22,7 @@ import { mainSelection } from './main-selection.js';
 import type { Match } from './match.js';
 import type { Hop } from './nested-fields.js';
 import type { Question } from './read-question.js';
+import { withoutDenials } from './ruled-out.js';
 import type { Lexicon } from './terms.js';
 import { actionsOf } from './verbs.js';
 
@@ -77,9 +78,10 @@ export function exampleOperation({ view, lexicon, question, interest }: Asking, 
   const last = (route.at(-1) as Hop).field;
   const asked = askedFields(view, lexicon, last, question);
   const isWrite = route[0]?.type === view.getMutationType();
-  // A value that is guessed wrongly must not delete anything.
-  const deletes = isWrite && route.some(({ field }) => isDeleting(field, lexicon));
-  const values = deletes ? new Map<Input, string>() : fillInputs(route, question);
+  // A value that is guessed wrongly must not delete anything, nor write to what the question has ruled out.
+  const deletes = route.some(({ field }) => isDeleting(field, lexicon));
+  const isRisky = isWrite && (deletes || withoutDenials(question.text) !== question.text);
+  const values = isRisky ? new Map<Input, string>() : fillInputs(route, question);
   const given: Given = { values, interest, variables: isWrite ? new Map() : undefined };
   let selection = mainSelection(view, getNamedType(last.type), { size, interest, asked });
   // One who asks for the things of one status or kind means all of them.

@@ -6,7 +6,7 @@ import { inputsOf, isFreeText, valuesOf } from './inputs-of.js';
 import type { Hop } from './nested-fields.js';
 import type { Question } from './read-question.js';
 import type { Value } from './read-values.js';
-import { withoutRuledOut } from './ruled-out.js';
+import { withoutDenials } from './ruled-out.js';
 import { termsIn, wordsOf } from './terms.js';
 
 /** An input, and the field that it belongs to. */
@@ -50,7 +50,7 @@ export function isChoice(input: Input, field: Field): boolean {
 
 /** The one of an input's possible values that the question spells out. */
 function choiceNamed({ input, field }: Slot, { words, text }: Question): string | undefined {
-  const wanted = termsIn(withoutRuledOut(text));
+  const wanted = termsIn(withoutDenials(text));
   const fieldTerms = termsIn(field.name);
   const said = words.filter(({ role, term }) => role !== 'verb' && wanted.includes(term) && !fieldTerms.includes(term));
   const terms = new Set(said.map(({ term }) => term));

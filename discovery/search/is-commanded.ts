@@ -5,7 +5,7 @@ import { type Question, verbsOf } from './read-question.js';
 import type { Lexicon } from './terms.js';
 import { type Action, actionsOf } from './verbs.js';
 
-const FORBIDS = /\b(do not|don['’]t|never|without)\b/i;
+const FORBIDS = /\b(do not|don['’]t|never|without)\b|!=/i;
 
 /** The terms that say what a mutation does: the verbs of its name, and the first word of its description. */
 export function ownVerbs(field: Field, { termsOfName, termsOf }: Lexicon): string[] {

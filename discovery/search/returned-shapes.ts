@@ -1,4 +1,11 @@
-import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isAbstractType, isLeafType } from 'graphql';
+import {
+  type GraphQLNamedType,
+  type GraphQLSchema,
+  getNamedType,
+  isAbstractType,
+  isLeafType,
+  isUnionType,
+} from 'graphql';
 import type { Graph } from '../../gateway/graph.js';
 import { returnsList } from '../../gateway/operation/lists/paging-style.js';
 import { type Field, isField, membersOf } from '../schema-text/members.js';
@@ -18,6 +25,7 @@ export interface ReturnedShape {
 const ENVELOPE = /^(results?|items?|data|nodes?|edges|entries|values?|records|content|list|objects|hits)$/i;
 const MOST_SHAPES = 24;
 const MOST_VARIANTS = 6;
+const DEEPEST_CONTENT = 3;
 
 const fieldLists = new WeakMap<GraphQLNamedType, Field[]>();
 
@@ -72,13 +80,16 @@ export function returnedShapes(
 /** The same, as every caller of the root field `key` sees them. What ranks a field must tell nothing of a guarded one. */
 export function unguardedShapes({ schema, isGuardedBeyond }: Graph, key: string, field: Field): ReturnedShape[] {
   if (!isGuardedBeyond) return returnedShapes(schema, field);
-  const isOpen = (type: GraphQLNamedType, { name }: Field): boolean => !isGuardedBeyond(`${type.name}.${name}`, key);
-  function hasContent({ type }: Field): boolean {
-    const result = getNamedType(type);
-    const fields = fieldsOf(result);
-    return fields.length === 0 || fields.some((each) => isOpen(result, each));
+  const openFields = (type: GraphQLNamedType): Field[] =>
+    fieldsOf(type).filter(({ name }) => !isGuardedBeyond(`${type.name}.${name}`, key));
+  /** A field whose type has nothing left is not in the caller's view either. */
+  function hasContent(type: GraphQLNamedType, above: GraphQLNamedType[]): boolean {
+    if (isLeafType(type) || above.includes(type)) return true;
+    const members = isUnionType(type) ? type.getTypes() : openFields(type).map((each) => getNamedType(each.type));
+    if (members.some(isLeafType)) return true;
+    return above.length < DEEPEST_CONTENT && members.some((member) => hasContent(member, [...above, type]));
   }
   return returnedShapes(schema, field, (type) =>
-    fieldsOf(type).filter((each) => isOpen(type, each) && hasContent(each)),
+    openFields(type).filter((each) => hasContent(getNamedType(each.type), [])),
   );
 }

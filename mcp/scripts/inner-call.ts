@@ -14,8 +14,6 @@ import type { Reply } from './sandbox/open-sandbox.js';
 // Answers from the cache need no backend request, so a low `limits.upstreamCalls` does not lower this.
 const LEAST_INNER_CALLS = 1000;
 const LONGEST_QUOTE = 600;
-// The text, and its copy on the way to the worker.
-const BYTES_PER_CHARACTER = 4;
 
 /** The calls of one call's scripts. */
 export interface InnerCalls {
@@ -78,7 +76,7 @@ export async function innerCall(request: string, options: InnerCallOptions): Pro
     const output = await dispatch(asked, options.script, own);
     // Parsing a long list again would only show that it has no errors.
     if (output.answer?.ok && !finishWrite) {
-      memory.hold(output.text.length * BYTES_PER_CHARACTER);
+      memory.hold(output.text.length);
       return reply(output.text);
     }
     const { json, result } = asResult(output, (text) =>

@@ -71,5 +71,6 @@ export function openSession(
   const callAlone: Session['call'] = (name, args, options) =>
     calls.tool(first, toolbox.tools.get(name) as Tool, args, { caller, ...options, ...accounting });
   const { mayAsk } = first.people;
-  return { caller, toolbox, mayAsk, call: mayAsk ? callWithPeople : callAlone };
+  const isPlain = !mayAsk && first.config.plugins.length === 0;
+  return { caller, toolbox, mayAsk, isPlain, call: mayAsk ? callWithPeople : callAlone };
 }

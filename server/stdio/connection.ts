@@ -26,7 +26,7 @@ export function serveOnStdio(served: Served, logger: Logger, write: (line: strin
   let server: Server | undefined;
   let isLegacy = false;
   const onError = (error: unknown): void => logger.error({ err: error }, 'request failed');
-  const plainCalls = createPlainCalls((answer) => void transport.send(answer), onError);
+  const plainCalls = createPlainCalls((answer) => transport.send(answer), onError);
   const { transport, sink } = createLineTransport({
     send: (message) => output.write(`${stringifyJson(message)}\n`),
     openBounds: () => openRequestBounds(served.config().limits),

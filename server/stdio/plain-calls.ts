@@ -10,7 +10,7 @@ export interface PlainCalls {
 }
 
 export function createPlainCalls(
-  send: (answer: JSONRPCMessage) => void,
+  send: (answer: JSONRPCMessage) => Promise<void>,
   onError: (error: unknown) => void,
 ): PlainCalls {
   const running = new Map<unknown, AbortController>();
@@ -24,9 +24,9 @@ export function createPlainCalls(
       if (!call || running.has(call.id)) return false;
       const cancel = new AbortController();
       running.set(call.id, cancel);
-      function finish(answer: JSONRPCMessage): void {
+      async function finish(answer: JSONRPCMessage): Promise<void> {
         running.delete(call?.id);
-        if (!cancel.signal.aborted) send(answer);
+        if (!cancel.signal.aborted) await send(answer);
       }
       answerPlainCall(call, session, cancel.signal).then(finish).catch(onError);
       return true;

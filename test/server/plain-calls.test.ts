@@ -21,7 +21,7 @@ test.each([
   expect((await post(`${url}/mcp`, call(1, name, args, { 'host/own': 1 }))).json).toEqual(viaSdk.json);
 });
 
-test("a plugin's result that is not valid is an error, as in the SDK", async () => {
+test("a plugin's result that is not valid is still refused by the SDK", async () => {
   const api = await graphqlBackend('type Query { x: Int }', { x: 1 });
   const plugin = `export default { toolCall: () => ({ content: [{ text: 'a' }], attachments: [{ type: 'image' }] }) };`;
   const config = { sources: { api: { graphql: api.url } }, plugins: ['./plugin.mjs'] };

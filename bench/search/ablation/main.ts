@@ -66,8 +66,8 @@ function report({ name, isPromised }: Rule, withRule: Figures, without: Figures)
   const helped = losses.filter((pair) => Math.max(...pair) >= LEAST_HELP).length;
   const cells = losses.map(([recall, first]) => (first === 0 ? recall : `${recall} (${first})`));
   console.log(`| ${[name, ...cells, isPromised ? `${helped}, promised` : helped].join(' | ')} |`);
-  const balance = losses.flat().reduce((sum, loss) => sum + loss);
-  return (helped > 1 && balance > 0) || isPromised === true;
+  const gainsInAll = [0, 1].some((figure) => mean(losses.map((pair) => pair[figure] ?? 0)) > 0);
+  return (helped > 1 && gainsInAll) || isPromised === true;
 }
 
 const [folder = '', ...words] = process.argv.slice(2);

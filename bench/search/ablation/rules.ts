@@ -27,8 +27,7 @@ export const OF_THE_INDEX: Rule[] = [
   setting('a summary weighs more than the rest', 'describe-endpoint', 'summary', 0.25),
   setting('so do the opening words after it', 'describe-endpoint', 'opening', 0.25),
   setting('the rest of a description is indexed', 'describe-endpoint', 'description', 0),
-  setting('optional arguments are indexed', 'describe-endpoint', 'input', 0),
-  setting('required ones weigh more', 'describe-endpoint', 'requiredInput', 0.2),
+  setting('arguments are indexed', 'describe-endpoint', 'input', 0),
   setting("arguments' descriptions are indexed", 'describe-endpoint', 'inputText', 0),
   setting('results are indexed', 'describe-endpoint', 'result', 0),
   replacing(

@@ -22,11 +22,24 @@ async function searchOf(schema, scopes = {}) {
 it('answers a caller as if the fields that it is denied did not exist', async () => {
   const schemaWith = (root, inner) => `
     type Query { "The staff." contractors: [Contractor] "The staff." employees: [Employee] contracts: [Contractor] ${root} }
-    type Contractor { id: ID } type Employee { id: ID ${inner} } type Pay { amount: Int }`;
+    type Contractor { id: ID } type Employee { id: ID ${inner} } type Pay { amount: Int }
+    type Pays { nodes: [Pay] } union Reward = Pay`;
   const scopes = { 'Query.contacts': ['hr'], 'Employee.salary': ['hr'], 'Pay.amount': ['hr'] };
-  const guarded = await searchOf(schemaWith('contacts: [Employee]', 'salary: Int wage: Pay'), scopes);
+  const guarded = await searchOf(
+    schemaWith('contacts: [Employee]', 'salary: Int wage: Pay bonuses: Pays prize: Reward'),
+    scopes,
+  );
   const absent = await searchOf(schemaWith('', ''));
-  for (const query of ['contacts', 'staff salary', 'sala staff', 'staff wage', 'staff amount', 'employee salry']) {
+  for (const query of [
+    'contacts',
+    'staff salary',
+    'sala staff',
+    'staff wage',
+    'staff amount',
+    'bonuses',
+    'prize',
+    'employee salry',
+  ]) {
     expect(await guarded(query), query).toEqual(await absent(query));
   }
 });
@@ -40,7 +53,10 @@ describe('a desk', () => {
 
   it.each([
     ['update the tickets except ticket 3 and ticket 4', 'updateTicket(id: "<id>")'],
-    ["it isn't ticket 3, update ticket 4", 'updateTicket(id: "4")'],
+    ['update the ticket, not ticket id 3', 'updateTicket(id: "<id>")'],
+    ["it isn't ticket 3, show ticket 4", 'ticket(id: "4")'],
+    ["tickets that haven't closed", 'tickets {'],
+    ['tickets with status != closed', 'tickets {'],
     ['update all tickets but t1', 'updateTicket(id: "<id>")'],
     ['delete user u1', 'offboardUser(id: "<id>")'],
     ['why can I not find ticket t5?', 'ticket(id: "t5")'],
