@@ -19,6 +19,8 @@ import { renderPrompt } from './prompts.js';
 import type { ToolContext, ToolResult } from './tool.js';
 import type { Toolbox } from './toolbox.js';
 
+export const SERVER_INFO = { name: 'weft', version: VERSION };
+
 const LISTS = ['server/discover', 'tools/list', 'prompts/list', 'resources/list', 'resources/templates/list'];
 // A client that does not listen for changes learns of a reload this much later.
 const LIST_TTL_MS = 60_000;
@@ -53,18 +55,15 @@ export interface Session<Tools extends Listing = Toolbox> {
 /** The SDK's server over a toolbox. It keeps no state, so one instance can answer any number of callers. */
 export function createServer(toolbox: Partial<Listing>, sessionFor: (id: RequestId) => Session<Listing>): Server {
   const hint = { ttlMs: LIST_TTL_MS, cacheScope: toolbox.isPublic ? 'public' : 'private' };
-  const server = new Server(
-    { name: 'weft', version: VERSION },
-    {
-      capabilities: {
-        tools: { listChanged: true },
-        ...(toolbox.prompts && { prompts: { listChanged: true } }),
-        ...(toolbox.page && PAGE_CAPABILITIES),
-      },
-      instructions: toolbox.instructions,
-      cacheHints: Object.fromEntries(LISTS.map((method) => [method, hint])),
+  const server = new Server(SERVER_INFO, {
+    capabilities: {
+      tools: { listChanged: true },
+      ...(toolbox.prompts && { prompts: { listChanged: true } }),
+      ...(toolbox.page && PAGE_CAPABILITIES),
     },
-  );
+    instructions: toolbox.instructions,
+    cacheHints: Object.fromEntries(LISTS.map((method) => [method, hint])),
+  });
 
   server.setRequestHandler('tools/list', (_, { mcpReq }) => {
     const session = sessionFor(mcpReq.id);

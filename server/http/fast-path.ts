@@ -9,13 +9,12 @@ import {
 } from '@modelcontextprotocol/server';
 import { serveStdio } from '@modelcontextprotocol/server/stdio';
 import { createServer, type Session } from '../../mcp/create-server.js';
+import type { Era } from '../../mcp/plain-call.js';
 
 export const STATELESS_REVISION = '2026-07-28';
 
-export type Era = 'legacy' | 'modern';
-
 /**
- * A cheap way into the SDK for plain tool calls. Its HTTP handler builds a server and web streams for every request;
+ * A cheap way into the SDK for tool calls that want no stream, and are not plain. Its HTTP handler builds a server and web streams for every request;
  * here one long-lived server answers them all, over a transport that only hands messages across.
  * The SDK drops what is not a valid request without a word, so a message must have passed `sortMessages`.
  */

@@ -115,7 +115,7 @@ export function createMcpRoute(runtime: Runtime): McpRoute {
       call && tool && !session.client && isJsonObject(call.params?.arguments)
         ? fastPathEra(request.headers, call)
         : undefined;
-    const plain = call && era === 'legacy' ? plainCallIn(call, session) : undefined;
+    const plain = call && era && plainCallIn(call, session, era);
     const signal = signals.get(call?.id) ?? session.signal;
     if (plain) return sendJson(response, 200, await answerPlainCall(plain, session, signal));
     if (call && era) return sendJson(response, 200, await fastPaths[era](call, session));

@@ -2,7 +2,7 @@ import type { JSONRPCMessage } from '@modelcontextprotocol/server';
 import type { Listing, Session } from '../../mcp/create-server.js';
 import { answerPlainCall, plainCallIn } from '../../mcp/plain-call.js';
 
-/** The calls of one connection that are answered without the SDK, and cancelled as it would cancel them. */
+/** The calls of one 2025 connection that are answered without the SDK, and cancelled as it would cancel them. */
 export interface PlainCalls {
   /** False when the message is still the SDK's to handle. */
   take(message: JSONRPCMessage, session: Session<Listing>): boolean;
@@ -20,7 +20,7 @@ export function createPlainCalls(
       const cancelled = isCancellation ? running.get(message.params?.requestId) : undefined;
       cancelled?.abort();
       if (cancelled) return true;
-      const call = plainCallIn(message, session);
+      const call = plainCallIn(message, session, 'legacy');
       if (!call || running.has(call.id)) return false;
       const cancel = new AbortController();
       running.set(call.id, cancel);

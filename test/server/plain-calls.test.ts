@@ -4,6 +4,11 @@ import { rpc } from '../support/messages.js';
 
 // A progress token has a call go through the SDK.
 const VIA_SDK = { progressToken: 'p' };
+const ENVELOPE = {
+  'io.modelcontextprotocol/protocolVersion': '2026-07-28',
+  'io.modelcontextprotocol/clientCapabilities': {},
+  'io.modelcontextprotocol/clientInfo': { name: 'test', version: '1' },
+};
 const call = (id, name, args, _meta?) =>
   rpc(String(id), 'tools/call', JSON.stringify({ name, arguments: args, _meta }));
 
@@ -19,6 +24,12 @@ test.each([
   const viaSdk = await post(`${url}/mcp`, call(1, name, args, VIA_SDK));
   expect((await post(`${url}/mcp`, call(1, name, args))).json).toEqual(viaSdk.json);
   expect((await post(`${url}/mcp`, call(1, name, args, { 'host/own': 1 }))).json).toEqual(viaSdk.json);
+
+  const headers = { 'mcp-protocol-version': '2026-07-28', 'mcp-method': 'tools/call', 'mcp-name': name };
+  const modern = async (meta) =>
+    (await post(`${url}/mcp`, call(1, name, args, { ...ENVELOPE, ...meta }), headers)).json;
+  expect(await modern({})).toEqual(await modern(VIA_SDK));
+  expect((await modern({ 'io.modelcontextprotocol/clientCapabilities': 1 })).error.code).toBe(-32602);
 });
 
 test("a plugin's result that is not valid is still refused by the SDK", async () => {
