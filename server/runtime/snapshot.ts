@@ -51,10 +51,12 @@ export function diskCacheOf({ cache, dir }: Config): DiskCache {
 }
 
 /** Rejects with a `ConfigError` when nothing can safely be served. What costs only one tool is among `problems`. */
-export async function loadSnapshot(written: Config, options: SnapshotOptions): Promise<Snapshot> {
+export async function loadSnapshot(written: Config, given: SnapshotOptions): Promise<Snapshot> {
+  // The sources keep their options, and must not keep every earlier snapshot with them.
+  const { previous, ...options } = given;
   const { store, logger, watch, onProgress } = options;
   const derived: Snapshot['derived'] = new Map();
-  const disk: DiskCache = { ...diskCacheOf(written), memory: { present: derived, earlier: options.previous?.derived } };
+  const disk: DiskCache = { ...diskCacheOf(written), memory: { present: derived, earlier: previous?.derived } };
   const config = await expandSources(written, { disk, onFile: watch });
   const hooks = await loadPlugins(config, logger, watch);
   const { accounts, problems: accountProblems } = await openAccounts(written, store.accounts);
@@ -76,8 +78,8 @@ export async function loadSnapshot(written: Config, options: SnapshotOptions): P
     onProgress?.('composing the graph');
     const gateway = await createGateway({
       ...hooks,
-      previous: options.previous?.gateway.loaded,
-      callers: options.previous?.gateway.recentCallers(),
+      previous: previous?.gateway.loaded,
+      callers: previous?.gateway.recentCallers(),
       thorough: options.thorough,
       config,
       sources,
