@@ -1,4 +1,3 @@
-import type { GraphQLSchema } from 'graphql';
 import type { Graph } from '../../gateway/graph.js';
 import { rootsOf } from '../schema-text/members.js';
 import { type Described, describeField, describeTool } from './describe-endpoint.js';
@@ -14,7 +13,6 @@ import { createLexicon, type Lexicon } from './terms.js';
 
 /** All that search knows of a graph, whoever is asking. */
 export interface Catalog extends Joins {
-  schema: GraphQLSchema;
   lexicon: Lexicon;
   /** Document `n` of the index is `endpoints[n]`. */
   endpoints: IndexedEndpoint[];
@@ -81,5 +79,5 @@ export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promi
 
   const joins = await traceJoins(graph, shapes, numberOf);
   const nested = await indexNestedFields(schema, lexicon);
-  return { schema, lexicon, endpoints, index, numberOf, sourceOf, sourceSizes, flow, nested, ...joins };
+  return { lexicon, endpoints, index, numberOf, sourceOf, sourceSizes, flow, nested, ...joins };
 }

@@ -2,7 +2,7 @@ import type { Field } from '../schema-text/members.js';
 import type { CallersCatalog } from './callers-catalog.js';
 import type { Catalog } from './catalog.js';
 import { type Hop, type Place, routeTo, weighNested } from './nested-fields.js';
-import type { Question, Word } from './read-question.js';
+import { namesNoWrite, type Question, type Word } from './read-question.js';
 import type { Scores } from './score-endpoints.js';
 import { strongest } from './strongest.js';
 import { FULL_STRENGTH, rarity } from './term-index.js';
@@ -33,7 +33,7 @@ export function findNested(
   const nouns = things.filter(
     ({ role, terms }) => role === 'noun' && [...terms.keys()].some((term) => nested.index.get(term)),
   );
-  const onlyReads = [...question.actions].every((action) => action === 'read');
+  const onlyReads = namesNoWrite(question);
   // A score only falls from its sum, so a field whose sum is too low need not be weighed.
   const candidates = strongest(sums, CANDIDATES, least).map((document) => {
     const [place, field] = [nested.places[document] as Place, nested.fields[document] as Field];

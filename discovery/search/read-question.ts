@@ -105,6 +105,11 @@ function readStep({ spellings, synonyms, knows }: Vocabulary, text: string): Int
   return { words: all, asked: termsAsked(all), actions, isAsking: ASKS.test(text) };
 }
 
+/** Whether none of its verbs writes. It may have no verb. */
+export function namesNoWrite({ actions }: Intent): boolean {
+  return [...actions].every((action) => action === 'read');
+}
+
 /** The words that may say what to do. A terse query, such as "merge branch", starts with one. "Owners" is none. */
 export function verbsOf({ words }: Intent): Word[] {
   const [first] = words;

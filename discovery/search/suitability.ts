@@ -1,6 +1,6 @@
 import { singular } from '../../core/plural.js';
 import type { IndexedEndpoint } from './endpoint.js';
-import { type Intent, verbsOf } from './read-question.js';
+import { type Intent, namesNoWrite, verbsOf } from './read-question.js';
 
 /** What multiplies an endpoint's score. */
 const FACTOR = { sameVerb: 1.3, otherKind: 0.6, writeForQuestion: 0.3, oneForMany: 0.7, tool: 1.15 };
@@ -14,7 +14,7 @@ export function suitabilityFor(intent: Intent): (endpoint: IndexedEndpoint) => n
   const singulars = new Set([...spellings].map(singular));
   const verbs = new Set(verbsOf(intent).map(({ term }) => term));
   const wanted: Intent['actions'] = actions.size > 0 ? actions : new Set(['read']);
-  const onlyAsks = isAsking && [...actions].every((action) => action === 'read');
+  const onlyAsks = isAsking && namesNoWrite(intent);
 
   function kindFactor({ actions: own, verb, subject }: IndexedEndpoint): number {
     // "Who placed it?" has the verb of a write, and asks for none.
