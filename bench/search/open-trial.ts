@@ -3,7 +3,9 @@ import { parseConfig } from '../../connectors/config.js';
 import { type Field, fieldOf } from '../../discovery/schema-text/members.js';
 import type { Graph } from '../../gateway/graph.js';
 import { createRuntime, type Runtime } from '../../server/runtime/runtime.js';
+import { scratch } from '../support/child.js';
 import { flatTools } from './flat-tools.js';
+import type { Curation } from './questions.js';
 import type { Sources, Trial } from './trials.js';
 
 /** A root field, as the questions name it. */
@@ -21,8 +23,8 @@ export interface OpenTrial {
 }
 
 /** Loads a trial's graph, with mutations on. */
-export async function openTrial({ sources, asTools }: Pick<Trial, 'sources' | 'asTools'>): Promise<OpenTrial> {
-  const runtime = await open(sources);
+export async function openTrial({ sources, asTools, curation }: Omit<Trial, 'asks'>): Promise<OpenTrial> {
+  const runtime = await open(sources, curation);
   const labels = labelsOf(runtime.current().gateway.graph);
   if (!asTools) return { runtime, labels };
 
@@ -39,11 +41,17 @@ export async function openTrial({ sources, asTools }: Pick<Trial, 'sources' | 'a
 
 /** The labels of a solution that are not among the matches. One that names no operation is always missed. */
 export function missedBy(matches: string[], solution: string[], labels: OpenTrial['labels']): string[] {
-  return solution.filter((label) => !matches.some((key) => labels.get(key)?.label === label));
+  // A tool or a nested field is labelled by its key.
+  const isMatchFor = (key: string, label: string): boolean =>
+    labels.has(key) ? labels.get(key)?.label === label : label.split(' ').at(-1) === key;
+  return solution.filter((label) => !matches.some((key) => isMatchFor(key, label)));
 }
 
-function open(sources: Sources): Promise<Runtime> {
-  return createRuntime(parseConfig({ sources, tools: { mutations: 'all' } }), { logger: pino({ level: 'silent' }) });
+function open(sources: Sources, curation?: Curation): Promise<Runtime> {
+  const files = Object.entries(curation?.operations ?? {}).map(([name, text]) => [`${name}.graphql`, text]);
+  const curated = curation && { links: curation.links, operations: scratch(Object.fromEntries(files)) };
+  const config = parseConfig({ sources, ...curated, tools: { mutations: 'all' } });
+  return createRuntime(config, { logger: pino({ level: 'silent' }) });
 }
 
 function labelsOf({ sources, schema }: Graph): Map<string, Labelled> {

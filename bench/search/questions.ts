@@ -3,13 +3,20 @@ import { join } from 'node:path';
 
 export interface Question {
   query: string;
-  /** The operations that answer it, each after its API: `tmdb GET /search/movie`, `linear Query.issues`. */
+  /** What answers it, after its API: `tmdb GET /search/movie`, `linear Query.issues`, `linear Issue.dueDate`. Or a tool. */
   solution: string[];
 }
 
 interface AsWritten extends Question {
   /** A question about one API names it here, and not in each label. */
   api?: string;
+}
+
+/** What a team has added to its sources. */
+export interface Curation {
+  links: object;
+  /** Their texts, by name. */
+  operations: Record<string, string>;
 }
 
 export function apiOf(label: string): string {
@@ -27,15 +34,22 @@ export function socbenchQuestions(folder: string, api: string): Question[] {
 
 /** The model-labelled questions of a file in this folder. */
 export function ownQuestions(file: string): Question[] {
-  const text = readFileSync(new URL(`../../../bench/search/${file}`, import.meta.url), 'utf8');
-  const lines = text.trim().split('\n');
+  const lines = readFileSync(ownFile(file), 'utf8').trim().split('\n');
   return lines.map((line) => withApi(JSON.parse(line) as AsWritten));
+}
+
+export function curatedGraph(file: string): Curation & { apis: string[]; questions: Question[] } {
+  return readJson(ownFile(file));
+}
+
+function ownFile(file: string): URL {
+  return new URL(`../../../bench/search/${file}`, import.meta.url);
 }
 
 function withApi({ api, query, solution }: AsWritten): Question {
   return { query, solution: [...new Set(solution)].map((label) => (api ? `${api} ${label}` : label)) };
 }
 
-function readJson<Content>(file: string): Content {
+function readJson<Content>(file: string | URL): Content {
   return JSON.parse(readFileSync(file, 'utf8')) as Content;
 }

@@ -1,6 +1,6 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, parse, resolve } from 'node:path';
-import { apiOf, ownQuestions, type Question, restbenchQuestions, socbenchQuestions } from './questions.js';
+import { apiOf, type Curation, curatedGraph, ownQuestions, type Question, restbenchQuestions, socbenchQuestions } from './questions.js';
 
 /** By name. Sources named `api-1` and `api-2` are parts of one API. */
 export type Sources = Record<string, object>;
@@ -28,6 +28,7 @@ export interface Trial {
   sources: Sources;
   /** Each operation is made a flat tool, as an MCP server would offer it. */
   asTools?: boolean;
+  curation?: Curation;
   asks: { row: Row; questions: Question[] }[];
 }
 
@@ -41,6 +42,15 @@ const ABOUT_ONE_API = [
   { name: 'blind requests', isHeldOut: false, file: 'blind/requests.jsonl' },
   { name: 'blind questions on people', isHeldOut: false, file: 'blind/people.jsonl' },
   { name: 'blind requests', isHeldOut: true, file: 'held-out/requests.jsonl' },
+];
+/** Their labels are types' names, which a graph of several APIs may change. */
+const ABOUT_NESTED_FIELDS = [
+  { name: 'nested fields, GraphQL', isHeldOut: false, file: 'blind/nested-graphql.jsonl' },
+  { name: 'nested fields, REST', isHeldOut: false, file: 'blind/nested-rest.jsonl' },
+];
+const ABOUT_CURATION = [
+  { name: 'tools and links, dev', isHeldOut: false, file: 'blind/curated-dev.json' },
+  { name: 'tools and links, office', isHeldOut: false, file: 'blind/curated-office.json' },
 ];
 const LONG_TASKS = [{ name: 'long tasks', isHeldOut: false, file: 'long-tasks.jsonl' }];
 const BLIND_TASKS = [
@@ -74,7 +84,7 @@ export function trialsIn(folder: string): Trial[] {
     ...asksOf([...ABOUT_ONE_API, ...LONG_TASKS, ...BLIND_TASKS], title),
   ];
   const tasks = [...taskTrials(all, LONG_TASKS), ...taskTrials(all, BLIND_TASKS)];
-  return [...trials, ...oneApiTrials(all), ...tasks, { sources: all, asks: together }];
+  return [...trials, ...oneApiTrials(all), ...curatedTrials(all), ...tasks, { sources: all, asks: together }];
 }
 
 function socbenchTrials(instance: string): Trial[] {
@@ -96,14 +106,26 @@ function socbenchTrials(instance: string): Trial[] {
 }
 
 function oneApiTrials(all: Sources): Trial[] {
-  return ABOUT_ONE_API.flatMap((set) => {
+  return [...ABOUT_ONE_API, ...ABOUT_NESTED_FIELDS].flatMap((set) => {
     const row = { set, title: 'an API in one graph' };
     const asked = ownQuestions(set.file);
     return apisOf(asked).map((api) => {
       const questions = asked.filter((question) => apisOf([question]).includes(api));
-      return { sources: { [api]: all[api] as object }, asks: [{ row, questions }] };
+      return { sources: pick(all, [api]), asks: [{ row, questions }] };
     });
   });
+}
+
+function curatedTrials(all: Sources): Trial[] {
+  return ABOUT_CURATION.map((set) => {
+    const { apis, questions, ...curation } = curatedGraph(set.file);
+    const row = { set, title: 'four APIs in one graph' };
+    return { sources: pick(all, apis), curation, asks: [{ row, questions }] };
+  });
+}
+
+function pick(all: Sources, apis: string[]): Sources {
+  return Object.fromEntries(apis.map((api) => [api, all[api] as object]));
 }
 
 function asksOf(sets: OwnSet[], title: string): Trial['asks'] {
@@ -113,7 +135,7 @@ function asksOf(sets: OwnSet[], title: string): Trial['asks'] {
 function taskTrials(all: Sources, sets: OwnSet[]): Trial[] {
   const typed = asksOf(sets, 'their APIs in one graph');
   const apis = apisOf(typed.flatMap(({ questions }) => questions));
-  const sources = Object.fromEntries(apis.map((api) => [api, all[api] as object]));
+  const sources = pick(all, apis);
   return [
     { sources, asks: typed },
     { sources, asTools: true, asks: asksOf(sets, 'the same as flat tools') },

@@ -3,7 +3,9 @@ import '../../../gateway/no-telemetry.js';
 import { addToGroup } from '../../../core/add-to-group.js';
 import type { Catalog } from '../../../discovery/search/catalog.js';
 import type { Vocabulary } from '../../../discovery/search/read-question.js';
+import type { SearchableTool } from '../../../discovery/search/search.js';
 import type { Graph } from '../../../gateway/graph.js';
+import { searchable } from '../../../mcp/built-in/search-tool.js';
 import { mean } from '../mean.js';
 import { LIMIT } from '../measure.js';
 import { missedBy, type OpenTrial, openTrial } from '../open-trial.js';
@@ -16,6 +18,7 @@ const LEAST_HELP = 3;
 
 interface Asked extends Pick<Trial, 'asks'>, Pick<OpenTrial, 'labels'> {
   graph: Graph;
+  tools: SearchableTool[];
 }
 
 interface Indexed extends Asked {
@@ -29,7 +32,7 @@ type Figures = Map<string, { recall: number; first: number }>;
 async function indexWith(variant: Variant, all: Asked[]): Promise<Indexed[]> {
   const indexed: Indexed[] = [];
   for (const asked of all) {
-    const catalog = await variant.buildCatalog(asked.graph, []);
+    const catalog = await variant.buildCatalog(asked.graph, asked.tools);
     const spellings = await variant.indexSpellings(catalog.lexicon);
     indexed.push({ ...asked, catalog, readings: { spellings, synonyms: variant.indexSynonyms([]) } });
   }
@@ -76,7 +79,8 @@ for (const trial of trialsIn(folder)) {
   const asks = trial.asks.filter(({ row }) => !row.set.isHeldOut);
   if (asks.length === 0) continue;
   const { runtime, labels } = await openTrial(trial);
-  asked.push({ graph: runtime.current().gateway.graph, labels, asks });
+  const { gateway, toolbox } = runtime.current();
+  asked.push({ graph: gateway.graph, tools: toolbox.curated.map(searchable), labels, asks });
   await runtime.close();
 }
 if (asked.length === 0) {
