@@ -1,6 +1,14 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join, parse, resolve } from 'node:path';
-import { apiOf, type Curation, curatedGraph, ownQuestions, type Question, restbenchQuestions, socbenchQuestions } from './questions.js';
+import {
+  apiOf,
+  type Curation,
+  curatedGraph,
+  ownQuestions,
+  type Question,
+  restbenchQuestions,
+  socbenchQuestions,
+} from './questions.js';
 
 /** By name. Sources named `api-1` and `api-2` are parts of one API. */
 export type Sources = Record<string, object>;

@@ -1,10 +1,11 @@
 // One index holds the whole graph. A caller searches only its own part, so that neither a match, its rank nor a
 // correction of spelling tells whether a word names something that the caller is denied.
 import type { GraphQLSchema } from 'graphql';
-import { fieldOf } from '../schema-text/members.js';
 import type { Catalog } from './catalog.js';
 import type { IndexedEndpoint } from './endpoint.js';
 import { matchOf, type Permitted } from './match.js';
+import type { Hop } from './nested-fields.js';
+import { hopIn } from './route-to.js';
 import type { Postings, Terms } from './term-index.js';
 
 export interface CallersCatalog extends Catalog {
@@ -31,10 +32,7 @@ export function catalogFor(catalog: Catalog, caller: Permitted): CallersCatalog 
   const isRootSeen = remembering(known.roots, isMatchable);
   // Callers who share a view need not share their tools.
   const isOffered = (number: number): boolean => (endpoints[number]?.tool ? isMatchable(number) : isRootSeen(number));
-  const isNestedSeen = remembering(known.nested, (number) => {
-    const type = view.getType(nested.places[number]?.type.name ?? '');
-    return fieldOf(type, nested.fields[number]?.name ?? '') !== undefined;
-  });
+  const isNestedSeen = remembering(known.nested, (number) => hopIn(view, nested.fields[number] as Hop) !== undefined);
   const index = within(catalog.index, isOffered);
   const nestedIndex = within(nested.index, isNestedSeen);
   const knows = (term: string): boolean => (index.get(term) ?? nestedIndex.get(term)) !== undefined;

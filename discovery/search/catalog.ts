@@ -63,7 +63,7 @@ export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promi
   await paced(described.values(), ({ endpoint: { key, source, subject }, weights }) => {
     const number = numberOf.get(key) as number;
     weights.note(sourceTerms[source] ?? [], SOURCE_WEIGHT);
-    for (const [thing, strength] of flow.gives[number] ?? []) weights.note([thing], SUPPLIED_WEIGHT * strength ** 2);
+    for (const [thing, strength] of flow.gives[number] ?? []) weights.note([thing], SUPPLIED_WEIGHT * strength);
     index.add(number, weights);
     sourceSizes[source] = (sourceSizes[source] as number) + 1;
     const counts = subjectCounts[source] as Map<string, number>;

@@ -7,8 +7,8 @@ export interface Choice {
 }
 
 /** What an endpoint gains from its place in the flow of ids, as a share of the score of the pick that brings it. */
-const GAIN = { supplier: 0.8, consumer: 0.4, link: 0.25 };
-const CANDIDATES = 60;
+const GAIN = { supplier: 0.7, consumer: 0.4, link: 0.8 };
+const CANDIDATES = 50;
 
 /** The endpoints for one intent, best first. Each brings in those that find the ids it needs, and that take its own. */
 export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined> {
@@ -37,10 +37,10 @@ export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined>
 
   function bringConsumers(pick: number, worth: number): void {
     for (const target of catalog.linked.get(pick) ?? []) offer(target, worth * GAIN.link);
-    for (const [thing, strength] of flow.gives[pick] ?? []) {
+    for (const thing of flow.gives[pick]?.keys() ?? []) {
       for (const index of matched) {
         if (!flow.needs[index]?.has(thing)) continue;
-        offer(index, (worth * strength * GAIN.consumer * (totals[index] as number)) / best);
+        offer(index, (worth * GAIN.consumer * (totals[index] as number)) / best);
       }
     }
   }
@@ -48,8 +48,7 @@ export function* chooseEndpoints(ranking: Ranking): Generator<Choice, undefined>
   /** A name may be of any kind of thing, so each search field is worth as much as its thing is central. */
   function bringSearches(): void {
     for (const { endpoint, centrality } of flow.searches) {
-      const fit = (affinities[sourceOf[endpoint] as number] as number) ** 2;
-      offer(endpoint, best * fit * centrality);
+      offer(endpoint, best * (affinities[sourceOf[endpoint] as number] as number) * centrality);
     }
   }
 

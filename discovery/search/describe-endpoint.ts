@@ -73,7 +73,7 @@ export function describeField(
   const isQuery = key.startsWith(`${graph.schema.getQueryType()?.name}.`);
   const words = splitWords(literalPath || field.name);
   const verb = verbOf(termsOfName(name), summary[0]);
-  const verbs = [verb, summary[0] ?? '', ...termsIn(method ?? '')];
+  const verbs = [verb, ...termsIn(method ?? '')];
   const actions: Action[] = isQuery ? ['read'] : verbs.flatMap(actionsOf);
   const subject = subjectOf(literalPath ? termsOf(literalPath) : named, literalPath || isQuery ? '' : verb);
   const lastWord = words.findLast((word) => termOf(word) === subject.at(-1)) ?? '';
@@ -102,7 +102,6 @@ export function describeTool(
   const weights = new TermWeights();
   weights.note(named, WEIGHT.name);
   weights.note(text, WEIGHT.summary);
-  weights.note(termsOf(tool.signature), WEIGHT.input);
   weights.note(new Set(runs.flatMap(({ subject }) => subject)), WEIGHT.summary);
   const verb = verbOf(named, text[0]);
   const endpoint = {
@@ -126,5 +125,5 @@ function verbOf(named: readonly string[], opening: string | undefined): string {
 }
 
 function subjectOf(terms: readonly string[], verb: string): string[] {
-  return terms.filter((term) => term !== verb && term !== 'id' && !actionsOf(term).includes('read'));
+  return terms.filter((term) => term !== verb && !actionsOf(term).includes('read'));
 }

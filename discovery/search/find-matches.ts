@@ -4,12 +4,9 @@ import type { IndexedEndpoint } from './endpoint.js';
 import { findNested } from './find-nested.js';
 import { type Match, matchOf } from './match.js';
 import type { Ranking } from './rank-suppliers.js';
-import type { Intent, Question } from './read-question.js';
+import { type Intent, namesNoWrite, type Question } from './read-question.js';
 import { type Scores, scoreEndpoints } from './score-endpoints.js';
 import { wordScorer } from './score-words.js';
-
-/** Of a nested field and the best endpoint, one is clearly weaker when it has under this share of the other's score. */
-const NESTED_BAR = 0.8;
 
 /** The endpoints and nested fields that answer a question, best first. */
 export function findMatches(catalog: CallersCatalog, question: Question, limit: number): Match[] {
@@ -25,30 +22,23 @@ export function findMatches(catalog: CallersCatalog, question: Question, limit: 
 
   const { text } = question;
   const named = numberOf.get(text) ?? numberOf.get(`Query.${text}`) ?? numberOf.get(`Mutation.${text}`);
-  const chosen = named !== undefined && isOffered(named) ? [named] : [];
-  let best = chosen.length > 0 ? Number.POSITIVE_INFINITY : 0;
+  const isNamed = named !== undefined && isOffered(named);
+  const chosen = isNamed ? [named] : [];
   for (const { index } of coverSteps(whole, steps)) {
     if (chosen.length >= limit) break;
     const endpoint = endpoints[index] as IndexedEndpoint;
     if (index === named) continue;
     if (chosen.length > 1 && chosen.some((other) => areTwins(endpoints[other] as IndexedEndpoint, endpoint))) continue;
     chosen.push(index);
-    best = Math.max(best, whole.scores.totals[index] as number);
   }
   const matches = chosen.map((index) => matchAt(index) as Match);
-  const count = Math.ceil(limit / 5);
-  const nested = findNested(catalog, question, whole.scores, { count, least: best * NESTED_BAR });
-
+  const nested = !isNamed && namesNoWrite(question) ? findNested(catalog, question, whole.scores) : [];
   // A nested field does not push out the first match of a step.
-  const firstPlace = Math.max(3, steps.length);
-  const isMatched = (key: string): boolean => matches.some((match) => match.key === key);
-  for (const [rank, { key, route, score, isExact }] of nested.entries()) {
+  const firstPlace = steps.length;
+  for (const [rank, { key, route, isExact }] of nested.slice(0, Math.ceil(limit / 5)).entries()) {
     const target = catalog.links.get(key);
-    const added: Match[] = [{ key, route }];
-    const linked = target === undefined ? undefined : matchAt(target);
-    if (linked && !isMatched(linked.key)) added.push(linked);
-    const leads = rank === 0 && score >= best && isExact;
-    matches.splice(leads ? 0 : firstPlace + rank * 2, 0, ...added);
+    const linked = target === undefined || chosen.includes(target) ? undefined : matchAt(target);
+    matches.splice(isExact && rank === 0 ? 0 : firstPlace + rank, 0, { key, route }, ...(linked ? [linked] : []));
   }
   return matches.slice(0, limit);
 }

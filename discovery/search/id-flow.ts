@@ -1,5 +1,5 @@
 import { addToGroup } from '../../core/add-to-group.js';
-import { type Field, isRequired } from '../schema-text/members.js';
+import type { Field } from '../schema-text/members.js';
 import type { IndexedEndpoint } from './endpoint.js';
 import { isFreeText } from './inputs-of.js';
 import { paced } from './paced.js';
@@ -60,10 +60,8 @@ export async function traceIds(
       flow.needs[index] = needs;
       for (const thing of needs) things.demand.set(thing, (things.demand.get(thing) ?? 0) + 1);
       const thing = endpoint.subject.at(-1) ?? '';
-      const shape = shapes[index]?.[0];
-      const fetchesOne = endpoint.actions[0] === 'read' && needs.has(thing) && shape?.isMany === false;
-      if (!fetchesOne) return;
-      for (const { name } of shape.fields) {
+      if (endpoint.actions[0] !== 'read' || !needs.has(thing)) return;
+      for (const { name } of shapes[index]?.[0]?.fields ?? []) {
         const holders = things.traits.get(name) ?? new Set();
         holders.add(thing);
         things.traits.set(name, holders);
@@ -73,14 +71,13 @@ export async function traceIds(
     const mostDemand = Math.max(1, ...things.demand.values());
     await paced(members, ({ endpoint, field, index }) => {
       if (endpoint.actions[0] !== 'read') return;
-      const textArguments = field.args.filter(isFreeText);
+      const takesText = field.args.some(isFreeText);
       const gives = thingsGiven(lexicon, endpoint, shapes[index] ?? [], things);
       for (const [thing, strength] of gives) {
-        addToGroup(flow.suppliers, thing, { endpoint: index, strength, takesText: textArguments.length > 0 });
+        addToGroup(flow.suppliers, thing, { endpoint: index, strength, takesText });
       }
       flow.gives[index] = gives;
-      const isSearch = textArguments.some((arg) => endpoint.verb === 'search' || isRequired(arg));
-      if (isSearch && flow.needs[index]?.size === 0) {
+      if (takesText && endpoint.verb === 'search' && flow.needs[index]?.size === 0) {
         const found = [...gives.keys()].filter((thing) => gives.get(thing) === 1);
         const demand = Math.max(0, ...found.map((thing) => things.demand.get(thing) ?? 0));
         flow.searches.push({ endpoint: index, centrality: Math.sqrt(demand / mostDemand) });

@@ -30,8 +30,7 @@ export function rankSuppliers(ranking: Ranking, consumer: number, thing: string)
 
   function fitOf({ endpoint, strength, takesText }: Supplier): number {
     const { subject } = endpoints[endpoint] as IndexedEndpoint;
-    const isAsked = (term: string): boolean => term === thing || intent.asked.has(term);
-    const unasked = subject.filter((term) => !isAsked(term) && !flow.needs[endpoint]?.has(term));
+    const unasked = subject.filter((term) => term !== thing && !intent.asked.has(term));
     const fit = strength * AFTER.unaskedWord ** unasked.length;
     return takesText ? fit : fit * AFTER.noSearch;
   }
@@ -41,6 +40,6 @@ export function rankSuppliers(ranking: Ranking, consumer: number, thing: string)
     .map((supplier) => ({ index: supplier.endpoint, fit: fitOf(supplier) }))
     .sort((a, b) => b.fit - a.fit)
     .slice(0, MOST_SUPPLIERS);
-  const bar = Math.max(AFTER.noSearch, ranked[0]?.fit ?? 0);
-  return ranked.map(({ index, fit }, rank) => ({ index, share: (fit / bar) * AFTER.betterSupplier ** rank }));
+  const best = ranked[0]?.fit ?? 1;
+  return ranked.map(({ index, fit }, rank) => ({ index, share: (fit / best) * AFTER.betterSupplier ** rank }));
 }

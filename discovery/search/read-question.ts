@@ -4,7 +4,7 @@ import { withoutRuledOut } from './ruled-out.js';
 import type { Spellings } from './spellings.js';
 import { splitSteps } from './split-steps.js';
 import type { Synonyms } from './synonyms.js';
-import { CALLER, termOf, wordsOf } from './terms.js';
+import { CALLER, QUOTED, termOf, wordsOf } from './terms.js';
 import { type Action, actionsOf } from './verbs.js';
 
 export interface Vocabulary {
@@ -45,7 +45,7 @@ const WORD_WEIGHT = { readingVerb: 0.2, implied: 0.7 };
 const SYNONYM = 0.8;
 const LONGEST_QUESTION = 4000;
 const MOST_WORDS = 64;
-const TOKEN = /"[^"]*"|“[^”]*”|(?<![\p{L}\p{N}])'[^']*'(?!\p{L})|[\p{L}\p{M}\p{N}_]+|[.?!,;]/gu;
+const TOKEN = new RegExp(String.raw`${QUOTED}|[\p{L}\p{M}\p{N}_]+|[.?!,;]`, 'gu');
 const ASKS =
   /^\W*(who|whose|what|when|where|why|which|is|are|was|were|does|do(?! not)|did|has|have|should|how (many|much|long|old))\b/i;
 const CLAUSE_START = /^([.?!,;]|and|then|to|please|or|i|you|also)$/i;

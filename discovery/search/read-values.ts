@@ -1,4 +1,4 @@
-import { termsIn } from './terms.js';
+import { QUOTED, termsIn } from './terms.js';
 
 /** Something in a question that an argument may take. */
 export interface Value {
@@ -16,7 +16,7 @@ const PATTERNS: Record<Value['kind'] | 'quoted', string> = {
   url: String.raw`https?://[^\s"”]*[\w/]`,
   path: String.raw`[\w~/.@-]+\.(?:${FILE_TYPE})|(?:~|\.\.?|/(?:root|home|tmp|Users|var|etc|srv|mnt|opt))/[^\s"”]*\w`,
   email: String.raw`[\w.+-]+@[\w-]+\.[\w.-]*\w`,
-  quoted: `"[^"]+"|“[^”]+”|'[^']+'`,
+  quoted: QUOTED,
   date: String.raw`\d{4}-\d\d-\d\d`,
   number: String.raw`\d+(?:\.\d+)?|${NUMBER_WORDS.join('|')}`,
   id: String.raw`(?=[\w-]*\d)\w[\w-]*`,

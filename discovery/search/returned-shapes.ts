@@ -7,7 +7,6 @@ import {
   isUnionType,
 } from 'graphql';
 import type { Graph } from '../../gateway/graph.js';
-import { returnsList } from '../../gateway/operation/lists/paging-style.js';
 import { type Field, isField, membersOf } from '../schema-text/members.js';
 import { isPlumbing } from './plumbing.js';
 
@@ -19,7 +18,6 @@ export interface ReturnedShape {
   holder: Field;
   /** 0 for the thing that the result is about. Envelopes such as `results` and `edges { node }` add no depth. */
   depth: number;
-  isMany: boolean;
 }
 
 const ENVELOPE = /^(results?|items?|data|nodes?|edges|entries|values?|records|content|list|objects|hits)$/i;
@@ -58,20 +56,20 @@ export function returnedShapes(
 ): ReturnedShape[] {
   const shapes: ReturnedShape[] = [];
   const seen = new Set<GraphQLNamedType>();
-  const reach = (type: GraphQLNamedType, holder: Field, depth: number, isMany: boolean): void => {
+  const reach = (type: GraphQLNamedType, holder: Field, depth: number): void => {
     if (isLeafType(type) || seen.has(type) || shapes.length >= MOST_SHAPES) return;
     seen.add(type);
-    shapes.push({ type, fields: fieldsIn(type), holder, depth, isMany });
+    shapes.push({ type, fields: fieldsIn(type), holder, depth });
     const variants = isAbstractType(type) ? schema.getPossibleTypes(type) : [];
-    if (variants.length <= MOST_VARIANTS) for (const variant of variants) reach(variant, holder, depth, isMany);
+    if (variants.length <= MOST_VARIANTS) for (const variant of variants) reach(variant, holder, depth);
   };
-  reach(getNamedType(field.type), field, 0, returnsList(field));
-  for (const { fields, holder, depth, isMany } of shapes) {
+  reach(getNamedType(field.type), field, 0);
+  for (const { fields, holder, depth } of shapes) {
     for (const inner of fields) {
       if (isPlumbing(schema, inner)) continue;
       const type = getNamedType(inner.type);
-      if (isPayload(inner, fields)) reach(type, holder, depth, isMany || returnsList(inner));
-      else if (depth === 0) reach(type, inner, 1, returnsList(inner));
+      if (isPayload(inner, fields)) reach(type, holder, depth);
+      else if (depth === 0) reach(type, inner, 1);
     }
   }
   return shapes;

@@ -1,4 +1,5 @@
-const QUOTED = `"[^"]*"|“[^“”]*”`;
+import { QUOTED } from './terms.js';
+
 const EXCEPT = String.raw`\b(?:except|excluding|without|besides|apart from|(?:other|rather) than|instead of|(?<=\b(?:all|every\w*|any\w*) [\w ]{0,40})but)\b`;
 const NOT = String.raw`\b(?:not?|non|never|neither)\b|n['’]t\b|!=`;
 const TO_CLAUSE_END = String.raw`(?:${QUOTED}|, (?=\S*\d)|[.](?=\S)|(?! but )[^,.;?!])*`;

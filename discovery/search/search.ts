@@ -1,19 +1,19 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Graph } from '../../gateway/graph.js';
 import { fieldOf, type Interest } from '../schema-text/members.js';
+import { isCommanded } from './answer/is-commanded.js';
+import { matchesWell } from './answer/judge-matches.js';
+import { listSources } from './answer/list-sources.js';
+import { type SearchAnswer, writeAnswer } from './answer/write-answer.js';
 import { catalogFor } from './callers-catalog.js';
 import { buildCatalog, type Catalog } from './catalog.js';
 import type { SearchableTool } from './endpoint.js';
 import { findMatches } from './find-matches.js';
-import { isCommanded } from './is-commanded.js';
-import { matchesWell } from './judge-matches.js';
-import { listSources } from './list-sources.js';
 import type { Match, Permitted } from './match.js';
 import { type Question, readQuestion, shareAsked } from './read-question.js';
 import { indexSpellings } from './spellings.js';
 import { indexSynonyms } from './synonyms.js';
 import type { Lexicon } from './terms.js';
-import { type SearchAnswer, writeAnswer } from './write-answer.js';
 
 export type { SearchableTool };
 

@@ -1,7 +1,7 @@
-import { termsIn } from './terms.js';
+import { QUOTED, termsIn } from './terms.js';
 
 /** Quoted text is matched so that it is passed over. */
-const BOUNDARY = /"[^"]*"|“[^”]*”|([.?!;:,](?=\s)|[\n。？！；，]|\b(?:and|then)\b)/gi;
+const BOUNDARY = new RegExp(String.raw`${QUOTED}|([.?!;:,](?=\s)|[\n。？！；，]|\b(?:and|then)\b)`, 'giu');
 const FEWEST_TERMS = 2;
 const MOST_STEPS = 12;
 

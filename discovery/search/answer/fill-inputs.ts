@@ -1,13 +1,13 @@
 import { getNamedType } from 'graphql';
-import { plainText } from '../../core/brief.js';
-import { descriptionOf } from '../../core/facts.js';
-import { type Field, type Input, isDeprecated, isRequired } from '../schema-text/members.js';
-import { inputsOf, isFreeText, valuesOf } from './inputs-of.js';
-import type { Hop } from './nested-fields.js';
-import type { Question } from './read-question.js';
-import type { Value } from './read-values.js';
-import { withoutDenials } from './ruled-out.js';
-import { termsIn, wordsOf } from './terms.js';
+import { plainText } from '../../../core/brief.js';
+import { descriptionOf } from '../../../core/facts.js';
+import { type Field, type Input, isDeprecated, isRequired } from '../../schema-text/members.js';
+import { inputsOf, isFreeText, valuesOf } from '../inputs-of.js';
+import type { Hop } from '../nested-fields.js';
+import type { Question } from '../read-question.js';
+import type { Value } from '../read-values.js';
+import { withoutDenials } from '../ruled-out.js';
+import { termsIn, wordsOf } from '../terms.js';
 
 /** An input, and the field that it belongs to. */
 interface Slot {

@@ -1,13 +1,20 @@
 import { type GraphQLNamedType, getNamedType, isEnumType, isInputObjectType, isLeafType } from 'graphql';
-import { brief, clip } from '../../core/brief.js';
-import { chooseMembers, type Field, type Input, type Interest, isRequired, membersOf } from '../schema-text/members.js';
-import { type Detail, printMember, printType } from '../schema-text/print-sdl.js';
+import { brief, clip } from '../../../core/brief.js';
+import {
+  chooseMembers,
+  type Field,
+  type Input,
+  type Interest,
+  isRequired,
+  membersOf,
+} from '../../schema-text/members.js';
+import { type Detail, printMember, printType } from '../../schema-text/print-sdl.js';
+import type { Match } from '../match.js';
+import type { Hop } from '../nested-fields.js';
+import { isPlumbing } from '../plumbing.js';
+import { returnedShapes } from '../returned-shapes.js';
 import { type Asking, exampleOperation, routeForExample } from './example-operation.js';
 import { mainSelection } from './main-selection.js';
-import type { Match } from './match.js';
-import type { Hop } from './nested-fields.js';
-import { isPlumbing } from './plumbing.js';
-import { returnedShapes } from './returned-shapes.js';
 
 /** How much is said of one match. */
 interface Richness extends Detail {

@@ -1,8 +1,8 @@
 import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isAbstractType, isLeafType } from 'graphql';
-import { returnsList } from '../../gateway/operation/lists/paging-style.js';
-import { type Field, type Interest, isDeprecated, isRequired } from '../schema-text/members.js';
-import { isPlumbing } from './plumbing.js';
-import { fieldsOf, isPayload, isWrapping } from './returned-shapes.js';
+import { returnsList } from '../../../gateway/operation/lists/paging-style.js';
+import { type Field, type Interest, isDeprecated, isRequired } from '../../schema-text/members.js';
+import { isPlumbing } from '../plumbing.js';
+import { fieldsOf, isPayload, isWrapping } from '../returned-shapes.js';
 
 /** Fields that must be selected, each with those that must be below it. */
 export type AskedFields = Map<Field, AskedFields>;

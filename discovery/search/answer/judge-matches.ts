@@ -1,7 +1,7 @@
-import type { Catalog } from './catalog.js';
-import type { Match } from './match.js';
-import { weighNested } from './nested-fields.js';
-import type { Intent, Question } from './read-question.js';
+import type { Catalog } from '../catalog.js';
+import type { Match } from '../match.js';
+import { weighNested } from '../nested-fields.js';
+import type { Intent, Question } from '../read-question.js';
 
 const JUDGED = 5;
 
@@ -21,6 +21,6 @@ export function matchesWell(catalog: Catalog, matches: Match[], question: Questi
 function termsOf({ index, lexicon, numberOf }: Catalog, match: Match): { has(term: string): boolean } {
   const number = numberOf.get(match.key) ?? -1;
   const last = 'route' in match ? match.route.at(-1) : undefined;
-  if (number === -1 && last) return weighNested(lexicon, last.type, last.field);
+  if (number === -1 && last) return weighNested(lexicon, last);
   return { has: (term) => index.get(term)?.documents.includes(number) ?? false };
 }

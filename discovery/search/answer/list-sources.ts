@@ -1,9 +1,9 @@
 import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isLeafType } from 'graphql';
-import { clip } from '../../core/brief.js';
-import type { Graph } from '../../gateway/graph.js';
-import { type Field, rootsOf } from '../schema-text/members.js';
-import { isPlumbing } from './plumbing.js';
-import { fieldsOf, isPayload } from './returned-shapes.js';
+import { clip } from '../../../core/brief.js';
+import type { Graph } from '../../../gateway/graph.js';
+import { type Field, rootsOf } from '../../schema-text/members.js';
+import { isPlumbing } from '../plumbing.js';
+import { fieldsOf, isPayload } from '../returned-shapes.js';
 
 const NAMES = { inAll: 60, most: 10, fewest: 2 };
 const MOST_SOURCES = 80;

@@ -1,9 +1,9 @@
-import { plainText } from '../../core/brief.js';
-import { descriptionOf } from '../../core/facts.js';
-import type { Field } from '../schema-text/members.js';
-import { type Question, verbsOf } from './read-question.js';
-import type { Lexicon } from './terms.js';
-import { type Action, actionsOf } from './verbs.js';
+import { plainText } from '../../../core/brief.js';
+import { descriptionOf } from '../../../core/facts.js';
+import type { Field } from '../../schema-text/members.js';
+import { type Question, verbsOf } from '../read-question.js';
+import type { Lexicon } from '../terms.js';
+import { type Action, actionsOf } from '../verbs.js';
 
 const FORBIDS = /\b(do not|don['’]t|never|without)\b|!=/i;
 

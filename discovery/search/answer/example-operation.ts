@@ -11,20 +11,20 @@ import {
   parseValue,
   valueFromAST,
 } from 'graphql';
-import { factsOf } from '../../core/facts.js';
-import { freeName } from '../../gateway/operation/ast.js';
-import { canPage } from '../../gateway/operation/lists/paging-style.js';
-import { type Field, type Input, type Interest, isDeprecated, isRequired } from '../schema-text/members.js';
+import { factsOf } from '../../../core/facts.js';
+import { freeName } from '../../../gateway/operation/ast.js';
+import { canPage } from '../../../gateway/operation/lists/paging-style.js';
+import { type Field, type Input, type Interest, isDeprecated, isRequired } from '../../schema-text/members.js';
+import type { Match } from '../match.js';
+import type { Hop } from '../nested-fields.js';
+import type { Question } from '../read-question.js';
+import { withoutDenials } from '../ruled-out.js';
+import type { Lexicon } from '../terms.js';
+import { actionsOf } from '../verbs.js';
 import { askedFields } from './asked-fields.js';
 import { fillInputs, isChoice, NUMERIC } from './fill-inputs.js';
 import { isCommanded, ownVerbs } from './is-commanded.js';
 import { mainSelection } from './main-selection.js';
-import type { Match } from './match.js';
-import type { Hop } from './nested-fields.js';
-import type { Question } from './read-question.js';
-import { withoutDenials } from './ruled-out.js';
-import type { Lexicon } from './terms.js';
-import { actionsOf } from './verbs.js';
 
 /** Who asked what. */
 export interface Asking {

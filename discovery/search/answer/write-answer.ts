@@ -1,7 +1,7 @@
-import { clip } from '../../core/brief.js';
-import { countTokensUpTo } from '../../core/tokens/count-tokens.js';
+import { clip } from '../../../core/brief.js';
+import { countTokensUpTo } from '../../../core/tokens/count-tokens.js';
+import type { Match } from '../match.js';
 import type { Asking } from './example-operation.js';
-import type { Match } from './match.js';
 import { printMatches, TERSEST } from './print-matches.js';
 
 /** `matches` are best first, and each is shown in the text. */

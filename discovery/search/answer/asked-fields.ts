@@ -1,9 +1,9 @@
 import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isLeafType } from 'graphql';
-import type { Field } from '../schema-text/members.js';
+import type { Field } from '../../schema-text/members.js';
+import { type Question, shareAsked, type Word } from '../read-question.js';
+import { isPayload } from '../returned-shapes.js';
+import type { Lexicon } from '../terms.js';
 import { type AskedFields, selectableFields } from './main-selection.js';
-import { type Question, shareAsked, type Word } from './read-question.js';
-import { isPayload } from './returned-shapes.js';
-import type { Lexicon } from './terms.js';
 
 /** A field within a result, at the end of `path`. Envelopes add no depth. */
 interface Reached {
