@@ -12,11 +12,19 @@ import {
   startRedis,
   startWeft,
 } from '../support/child.js';
-import { type Call, type Contender, type Figures, httpCaller, inTurns, stdioCaller, steady } from '../support/load.js';
+import {
+  type Call,
+  type Contender,
+  type Figures,
+  figuresInTurns,
+  httpCaller,
+  inTurns,
+  stdioCaller,
+} from '../support/load.js';
 import { againstTarget, type Section } from '../support/section.js';
 import { argumentsFor, OPERATIONS, type Workload, weftFiles } from './fixture.js';
 
-const CALLS = 4000;
+const CALLS = 2500;
 const WORKLOADS = Object.keys(OPERATIONS) as Workload[];
 const REVISIONS = ['2025-11-25', '2026-07-28'];
 const PROXY = '../../../node_modules/@ivotoby/openapi-mcp-server/bin/mcp-server.js';
@@ -26,24 +34,6 @@ interface Server {
   label: string;
   child: Child;
   call: Call;
-}
-
-interface Measured extends Figures {
-  label: string;
-  workload: Workload;
-  answer: unknown;
-}
-
-/** Stops the server afterwards. */
-async function measureAll({ label, child, call }: Server, workloads: Workload[], calls: number): Promise<Measured[]> {
-  const all: Measured[] = [];
-  for (const workload of workloads) {
-    const answer = JSON.parse(await call(workload, argumentsFor(workload, 1)));
-    const figures = await steady(child, calls, (turn) => call(workload, argumentsFor(workload, turn)));
-    all.push({ ...figures, label, workload, answer });
-  }
-  await child.stop();
-  return all;
 }
 
 async function overHttp(backend: string, revision: string): Promise<[Server, Server]> {
@@ -76,27 +66,26 @@ const againstOthers: Section = {
   async *run(cases, calls = CALLS) {
     const backend = await startListening(here('./backend.js'));
     const bare = await startListening(here('./floor.js'), backend.url);
-    const floors = await measureAll({ label: 'floor', child: bare, call: httpCaller(bare.url) }, WORKLOADS, calls);
-    function rowOf({ label, workload, cpu, perSecond, p50, p99 }: Measured): string[] {
-      const floor = floors[WORKLOADS.indexOf(workload)] as Measured;
-      const times = [(cpu / floor.cpu).toFixed(1), perSecond.toFixed(0), p50.toFixed(1), p99.toFixed(1)];
-      return [`${label}, ${workload}`, cpu.toFixed(0), ...times];
-    }
-    yield* floors.map(rowOf);
-
+    const floor: Server = { label: 'floor', child: bare, call: httpCaller(bare.url) };
     for (const name of cases) {
       const isStdio = name === 'stdio';
-      const workloads = WORKLOADS.filter((workload) => !isStdio || workload !== 'Join');
       const [weft, other] = await (isStdio ? overStdio(backend.url) : overHttp(backend.url, name));
-      const others = await measureAll(other, workloads, calls);
-      yield* others.map(rowOf);
-      for (const [index, ours] of (await measureAll(weft, workloads, calls)).entries()) {
-        const theirs = others[index] as Measured;
-        if (!isStdio) deepStrictEqual(ours.answer, theirs.answer);
-        yield [...rowOf(ours), ...againstTarget(ours.cpu, theirs.cpu, isStdio ? 1 : 1 / 3).slice(2)];
+      for (const workload of WORKLOADS.filter((each) => !isStdio || each !== 'Join')) {
+        const ask = ({ call }: Server, turn: number): Promise<string> => call(workload, argumentsFor(workload, turn));
+        if (!isStdio) deepStrictEqual(JSON.parse(await ask(weft, 1)), JSON.parse(await ask(other, 1)));
+        const contenders = [floor, other, weft].map((server): Contender => [server.child, (turn) => ask(server, turn)]);
+        const [least, theirs, ours] = (await figuresInTurns(calls, contenders)) as [Figures, Figures, Figures];
+        function rowOf({ label }: Server, { cpu, perSecond, p50, p99 }: Figures): string[] {
+          const times = [(cpu / least.cpu).toFixed(1), perSecond.toFixed(0), p50.toFixed(1), p99.toFixed(1)];
+          return [`${label}, ${workload}`, cpu.toFixed(0), ...times];
+        }
+        yield rowOf(floor, least);
+        yield rowOf(other, theirs);
+        yield [...rowOf(weft, ours), ...againstTarget(ours.cpu, theirs.cpu, isStdio ? 1 : 1 / 3).slice(2)];
       }
+      await Promise.all([weft.child.stop(), other.child.stop()]);
     }
-    await backend.stop();
+    await Promise.all([bare.stop(), backend.stop()]);
   },
 };
 

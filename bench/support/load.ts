@@ -4,8 +4,7 @@ import { percentile } from '../../tooling/summarize-log.js';
 import type { Child } from './child.js';
 
 export const IN_FLIGHT = 16;
-const WARM_UP_ROUNDS = 2;
-const MEASURED_ROUNDS = 5;
+const ROUNDS = { warmUp: 2, measured: 5 };
 
 /** Calls a tool and gives its text. It rejects on any error, so that no failure is timed as a success. */
 export type Call = (tool: string, args: object) => Promise<string>;
@@ -101,30 +100,29 @@ export async function measure(
   };
 }
 
-/** The median of three rounds by CPU, after one to warm up. */
-export async function steady(server: Child, calls: number, call: (turn: number) => Promise<unknown>): Promise<Figures> {
-  const rounds: Figures[] = [];
-  for (let round = 0; round < 4; round++) rounds.push(await measure(server, calls, call));
-  return rounds.slice(1).sort((a, b) => a.cpu - b.cpu)[1] as Figures;
-}
-
 /** A server, and how to make one call to it. */
 export type Contender = [server: Child, call: (turn: number) => Promise<unknown>];
 
 /**
- * Each contender's CPU time for a call: the median of five rounds, after two to warm up. They take turns, so that a
- * change in the machine's load meets all alike. No contender is given the same turn twice.
+ * Each contender's median round by CPU time. They take turns, so that a change in the machine's load meets all alike.
+ * No contender is given the same turn twice.
  */
+export async function figuresInTurns(calls: number, contenders: Contender[]): Promise<Figures[]> {
+  const measured = contenders.map((): Figures[] => []);
+  for (let round = 0; round < ROUNDS.warmUp + ROUNDS.measured; round++) {
+    for (const [index, [server, call]] of contenders.entries()) {
+      const figures = await measure(server, calls, (turn) => call(round * calls + turn));
+      if (round >= ROUNDS.warmUp) measured[index]?.push(figures);
+    }
+  }
+  return measured.map((all) => all.sort((a, b) => a.cpu - b.cpu)[Math.floor(all.length / 2)] as Figures);
+}
+
+/** Each contender's CPU time for a call. */
 export async function inTurns<All extends Contender[]>(
   calls: number,
   ...contenders: All
 ): Promise<{ [Index in keyof All]: number }> {
-  const rounds = contenders.map((): number[] => []);
-  for (let round = 0; round < WARM_UP_ROUNDS + MEASURED_ROUNDS; round++) {
-    for (const [index, [server, call]] of contenders.entries()) {
-      const { cpu } = await measure(server, calls, (turn) => call(round * calls + turn));
-      if (round >= WARM_UP_ROUNDS) rounds[index]?.push(cpu);
-    }
-  }
-  return rounds.map((cpus) => percentile(cpus, 50)) as { [Index in keyof All]: number };
+  const all = await figuresInTurns(calls, contenders);
+  return all.map(({ cpu }) => cpu) as { [Index in keyof All]: number };
 }

@@ -52,10 +52,6 @@ export async function buildCatalog(graph: Graph, tools: SearchableTool[]): Promi
   const sourceOf = Uint16Array.from(endpoints, ({ source }) => source);
   const shapes = [...described.values()].map((each) => each.shapes);
   const flow = await traceIds(lexicon, endpoints, shapes);
-  await paced(tools, ({ name, signature, fields }) => {
-    const needs = fields.flatMap((key) => [...(flow.needs[numberOf.get(key) ?? -1] ?? [])]);
-    if (signature.includes('!')) flow.needs[numberOf.get(name) as number] = new Set(needs);
-  });
   const index = new TermIndex();
   const sourceTerms = sources.map(({ name, description = '' }) => lexicon.termsOf(`${name} ${description}`));
   const sourceSizes = Array.from({ length: Math.max(sources.length, 1) }, () => 0);

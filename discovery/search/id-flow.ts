@@ -1,9 +1,10 @@
+import { getNamedType, isLeafType } from 'graphql';
 import { addToGroup } from '../../core/add-to-group.js';
 import type { Field } from '../schema-text/members.js';
 import type { IndexedEndpoint } from './endpoint.js';
 import { isFreeText } from './inputs-of.js';
 import { paced } from './paced.js';
-import { isWrapping, type ReturnedShape } from './returned-shapes.js';
+import type { ReturnedShape } from './returned-shapes.js';
 import type { Lexicon } from './terms.js';
 import { thingsNeeded } from './things-needed.js';
 
@@ -36,6 +37,8 @@ interface Things {
 
 const ID_FIELD = /^_?(s?id|[ug]?uid|gid|key|slug|name|code|number|metadata)$|(_id|I[dD])$/;
 const INNER = 0.6;
+/** An object with no more leaves than this, such as `{ id cast crew }`, only wraps those inside it. */
+const WRAPPING_LEAVES = 3;
 
 /** `shapes[n]` is what `endpoints[n]` returns. */
 export async function traceIds(
@@ -94,7 +97,8 @@ function thingsGiven(
   { demand, traits }: Things,
 ): Map<string, number> {
   const given = new Map<string, number>();
-  const onlyWraps = shapes.every(({ depth, fields }) => depth > 0 || isWrapping(fields));
+  const leavesIn = (fields: Field[]): number => fields.filter(({ type }) => isLeafType(getNamedType(type))).length;
+  const onlyWraps = shapes.every(({ depth, fields }) => depth > 0 || leavesIn(fields) <= WRAPPING_LEAVES);
   for (const { fields, holder, depth } of shapes) {
     if (!fields.some(({ name }) => ID_FIELD.test(name))) continue;
     const strength = depth === 0 || onlyWraps ? 1 : INNER;

@@ -41,13 +41,6 @@ export function isPayload(field: Field, siblings: readonly Field[]): boolean {
   return field.name === 'results' || !siblings.some(({ name }) => name === 'id' || name === 'name');
 }
 
-/** Whether an object says little of its own, as `{ id cast crew }` and `{ success order }` do. */
-export function isWrapping(fields: readonly Field[]): boolean {
-  const leaves = fields.filter((field) => isLeafType(getNamedType(field.type)));
-  const hasId = leaves.some(({ name }) => name === 'id');
-  return leaves.length <= (hasId ? 1 : 5) && !leaves.some(({ name }) => /^(name|title)$/.test(name));
-}
-
 /** The objects in a field's result, outermost first, down to those directly inside the main one. */
 export function returnedShapes(
   schema: GraphQLSchema,

@@ -2,7 +2,7 @@ import { type GraphQLNamedType, type GraphQLSchema, getNamedType, isAbstractType
 import { returnsList } from '../../../gateway/operation/lists/paging-style.js';
 import { type Field, type Interest, isDeprecated, isRequired } from '../../schema-text/members.js';
 import { isPlumbing } from '../plumbing.js';
-import { fieldsOf, isPayload, isWrapping } from '../returned-shapes.js';
+import { fieldsOf, isPayload } from '../returned-shapes.js';
 
 /** Fields that must be selected, each with those that must be below it. */
 export type AskedFields = Map<Field, AskedFields>;
@@ -95,6 +95,13 @@ export function selectableFields(view: GraphQLSchema, type: GraphQLNamedType): F
   );
   const hasNodes = usable.some(({ name }) => name === 'nodes');
   return hasNodes ? usable.filter(({ name }) => name !== 'edges') : usable;
+}
+
+/** Whether an object says little of its own, as `{ id cast crew }` and `{ success order }` do. */
+function isWrapping(fields: readonly Field[]): boolean {
+  const leaves = fields.filter((field) => isLeafType(getNamedType(field.type)));
+  const hasId = leaves.some(({ name }) => name === 'id');
+  return leaves.length <= (hasId ? 1 : 5) && !leaves.some(({ name }) => /^(name|title)$/.test(name));
 }
 
 function leafWorth({ name, type }: Field): number {
