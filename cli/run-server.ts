@@ -6,7 +6,8 @@ import { refuseOpenBinding } from '../server/request/open-binding.js';
 import type { Runtime, RuntimeOptions } from '../server/runtime/runtime.js';
 import { createLogger } from '../server/telemetry/logger.js';
 import { openRuntime } from './open-runtime.js';
-import { type Started, startOnStdio } from './run-stdio.js';
+import { prepareForJobs } from './prepare-for-jobs.js';
+import type { Started } from './run-stdio.js';
 
 export interface ServerFlags {
   port?: number;
@@ -40,15 +41,15 @@ export async function runServer(
   const logger = createLogger();
   const open = (): Promise<Runtime> =>
     openRuntime(origin, { logger, watch: true, refresh: flags.refresh, env: options.env, adjust });
-  const readConfig = async (): Promise<Config> =>
-    adjust(typeof origin === 'string' ? await loadConfig(origin, options.env) : origin);
+  const config = adjust(typeof origin === 'string' ? await loadConfig(origin, options.env) : origin);
+  prepareForJobs(config);
   let stopping: Promise<void> | undefined;
   function signalled(): Promise<void> {
     stopping ??= firstSignal();
     return stopping;
   }
   const started = flags.stdio
-    ? await startOnStdio(await readConfig(), { logger, open, signalled })
+    ? await (await import('./run-stdio.js')).startOnStdio(config, { logger, open, signalled })
     : await startOnHttp(await open());
   const { runtime } = started;
   const stop = signalled();

@@ -1,10 +1,6 @@
-import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Logger } from 'pino';
 import type { Config } from '../config/schema.js';
-import { findKinds } from '../connectors/kinds.js';
-import { defaultCacheDir, isFirstStart } from '../core/jobs/disk-cache.js';
-import { prepareThread } from '../core/jobs/threads.js';
 import { earlyListing } from '../mcp/early-listing.js';
 import type { Runtime } from '../server/runtime/runtime.js';
 import { serveOnStdio } from '../server/stdio/connection.js';
@@ -33,7 +29,6 @@ export interface StdioOptions {
 export async function startOnStdio(config: Config, { logger, open, signalled }: StdioOptions): Promise<Started> {
   let runtime: Runtime | undefined;
   async function load(): Promise<Served> {
-    prepareForJobs(config);
     runtime = await open();
     const { serveRuntime } = await import('../server/stdio/serve-runtime.js');
     return serveRuntime(runtime);
@@ -55,11 +50,4 @@ export async function startOnStdio(config: Config, { logger, open, signalled }: 
     throw error;
   });
   return { ...server, runtime };
-}
-
-/** Mesh takes most of a second to import, which a thread can spend while this one imports the rest of weft. */
-function prepareForJobs({ sources, cache, dir }: Config): void {
-  const modules = new Set(Object.values(sources).flatMap((source) => findKinds(source)[0]?.jobModules ?? []));
-  if (modules.size > 0 && isFirstStart(cache.dir ? resolve(dir, cache.dir) : defaultCacheDir()))
-    prepareThread([...modules]);
 }

@@ -29,6 +29,8 @@ export interface References {
 }
 
 const NAMED_POINTER = /^(?:\/components\/schemas|\/schemas|.*\/definitions|.*\/\$defs|)\/([^/]+)$/;
+/** The dollar may be written as an escape. */
+const OWN_ADDRESS = /(\$|24)(id|anchor)\b/;
 
 export function createReferences(
   { location, files, remoteRefs }: Documents,
@@ -42,6 +44,9 @@ export function createReferences(
 
   function open(file: string, text: string): unknown {
     const document = parseDocument(text, displayLocation(file));
+    documents.set(file, document);
+    // A reference with no known home is the root's, and most roots give no schema an address of its own.
+    if (file === location && !OWN_ADDRESS.test(text)) return document;
     const seen = new Set<object>();
     const pending: [unknown, object | undefined][] = [[document, undefined]];
     for (const [node, outer] of pending) {
@@ -54,7 +59,6 @@ export function createReferences(
       if ('$ref' in node || 'mapping' in node) homes.set(node, { file, resource });
       for (const child of Object.values(node)) if (typeof child === 'object') pending.push([child, resource]);
     }
-    documents.set(file, document);
     return document;
   }
 
