@@ -1,3 +1,4 @@
+import { setFlagsFromString } from 'node:v8';
 import type { Config } from '../config/schema.js';
 import { loadConfig } from '../connectors/config.js';
 import { makeRoomForCalls } from '../core/jobs/threads.js';
@@ -60,6 +61,8 @@ export async function runServer(
       options.onListening?.(started.url);
     }
     makeRoomForCalls();
+    // Under load V8 takes what calls in flight hold for long-lived, and then carries all that it refers to through every scavenge.
+    setFlagsFromString('--no-allocation-site-pretenuring');
     void runtime?.current().toolbox.warm();
     await Promise.race([stop, started.ended ?? stop]);
     logger.info('stopping');

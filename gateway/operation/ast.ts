@@ -30,8 +30,10 @@ export function selectionSetOf(selections: readonly SelectionNode[]): SelectionS
   return { kind: Kind.SELECTION_SET, selections };
 }
 
+/** It has every key, since a copy that adds one is slow: see `withOverrides`. */
 export function fieldNode(name: string, rest: Partial<FieldNode> = {}): FieldNode {
-  return { kind: Kind.FIELD, name: nameNode(name), ...rest };
+  const { alias, arguments: args, directives, selectionSet } = rest;
+  return { kind: Kind.FIELD, alias, name: nameNode(name), arguments: args, directives, selectionSet };
 }
 
 /** The selection of a path: `a { b }` for a and b. */

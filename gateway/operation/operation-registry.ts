@@ -1,8 +1,8 @@
 import { type DocumentNode, GraphQLError, type GraphQLSchema } from 'graphql';
-import { LRUCache } from 'lru-cache';
 import type { Config } from '../../config/schema.js';
 import type { Caller } from '../../core/call-context.js';
 import { printCompact } from '../../core/print-compact.js';
+import { createRepeatCache } from '../../core/repeat-cache.js';
 import { operationOf } from './ast.js';
 import { checkSize } from './check-size.js';
 import {
@@ -44,11 +44,7 @@ export function createOperationRegistry(
   const allowedNames = new Set<string | undefined>();
   const fromShape = shareShapes(compiler);
   const persisted = new Map<string, Operation>();
-  const recent = new LRUCache<string, Operation>({
-    max: MOST_OPERATIONS,
-    maxSize: MOST_CHARACTERS,
-    sizeCalculation: (_, key) => key.length,
-  });
+  const recent = createRepeatCache<Operation>({ max: MOST_OPERATIONS, maxSize: MOST_CHARACTERS });
   const refuse = (message: string): Compiled => ({ errors: [{ message, extensions: { code: 'FORBIDDEN' } }] });
 
   function compileText(document: DocumentNode, caller: Caller, author: Author): Compiled {
@@ -89,7 +85,7 @@ export function createOperationRegistry(
       if (known) return { operation: known };
       try {
         const compiled = compileText(parseOperation(text, operationName, config.limits), caller, author);
-        if (compiled.operation) recent.set(key, compiled.operation);
+        if (compiled.operation) recent.set(key, compiled.operation, key.length);
         return compiled;
       } catch (error) {
         if (error instanceof GraphQLError) return { errors: toErrors([error], 'GRAPHQL_PARSE_FAILED') };

@@ -1,7 +1,7 @@
 import type { DocumentNode } from 'graphql';
-import { LRUCache } from 'lru-cache';
 import { stringifyJson } from '../../core/json.js';
 import { printCompact } from '../../core/print-compact.js';
+import { createRepeatCache } from '../../core/repeat-cache.js';
 import { sha256 } from '../../core/sha256.js';
 import { withOverrides } from '../../core/with-overrides.js';
 import { operationOf } from './ast.js';
@@ -18,7 +18,7 @@ const MOST_CHARACTERS = 500_000;
  */
 export function shareShapes(compiler: Compiler): (written: DocumentNode, isCurated: boolean) => Operation | undefined {
   const { graph } = compiler;
-  const shapes = new LRUCache<string, { shape?: Operation }>({ max: MOST_SHAPES, maxSize: MOST_CHARACTERS });
+  const shapes = createRepeatCache<{ shape?: Operation }>({ max: MOST_SHAPES, maxSize: MOST_CHARACTERS });
   const forwarding = new Set(graph.sources.filter(({ traits }) => traits.forwardsText).map(({ name }) => name));
 
   /** It needs no plan, and a backend that takes a literal may yet have another name for its type. */
@@ -46,7 +46,7 @@ export function shareShapes(compiler: Compiler): (written: DocumentNode, isCurat
     if (!known) {
       known = { shape: compileShape(lifted, text, isCurated) };
       // Its nodes hold on to the text that they were parsed from.
-      shapes.set(key, known, { size: key.length + (operationOf(written).loc?.source.body.length ?? 0) });
+      shapes.set(key, known, key.length + (operationOf(written).loc?.source.body.length ?? 0));
     }
     const { shape } = known;
     if (!shape) return undefined;

@@ -5,6 +5,7 @@ import type { CallContext } from '../../core/call-context.js';
 import type { JsonObject } from '../../core/json.js';
 import { LimitError } from '../../core/limit-error.js';
 import { messageOf } from '../../core/problem.js';
+import { createRepeatCache } from '../../core/repeat-cache.js';
 import type { GraphQLResult } from '../../core/result.js';
 import { type CanonicalOperation, canonicalize } from '../canonical/canonicalize.js';
 import { type CompleteResult, compileCompletion } from '../canonical/complete-result.js';
@@ -48,7 +49,7 @@ export function createRunner(options: RunnerOptions): Runner {
   const owningTypes = federation.inaccessible.map((coordinate) => coordinate.split('.')[0] ?? '');
   const restrictedEnums = new Set(owningTypes.filter((name) => isEnumType(schema.getType(name))));
   const curated = new LRUCache<string, Promise<Prepared>>({ max: MOST_CURATED_VARIANTS });
-  const adHoc = new LRUCache<string, Promise<Prepared>>({ max: MOST_AD_HOC_VARIANTS, maxSize: MOST_AD_HOC_FIELDS });
+  const adHoc = createRepeatCache<Promise<Prepared>>({ max: MOST_AD_HOC_VARIANTS, maxSize: MOST_AD_HOC_FIELDS });
 
   function mayBeInaccessible({ name }: GraphQLNamedType): boolean {
     const type = inaccessible.size > 0 ? router.hierarchy().getType(name) : undefined;
@@ -101,7 +102,7 @@ export function createRunner(options: RunnerOptions): Runner {
       const characters = operationOf(operation.document).loc?.source.body.length ?? 0;
       const size = 1 + canonical.fieldCount + Math.floor(characters / CHARACTERS_PER_FIELD);
       if (operation.isCurated) curated.set(key, prepared);
-      else adHoc.set(key, prepared, { size });
+      else adHoc.set(key, prepared, size);
       return prepared;
     },
 
