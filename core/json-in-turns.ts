@@ -7,7 +7,8 @@ import { createSemaphore } from './semaphore.js';
 /** From this many bytes on, work on one answer would keep other calls waiting, so it is done in several turns. */
 export const LARGE_JSON = 2 * 1024 ** 2;
 
-const SLICE_BYTES = 256 * 1024;
+// V8 maps fresh pages for each string of 128 KB or more, and a character may take two bytes.
+const SLICE_BYTES = 60 * 1024;
 // Each level reads the start of a large member once more.
 const DEEPEST_SPLIT = 12;
 const SPACES = new Set(Buffer.from(' \t\n\r'));

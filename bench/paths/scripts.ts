@@ -3,8 +3,8 @@ import { strictEqual } from 'node:assert';
 import { join } from 'node:path';
 import { percentile } from '../../tooling/summarize-log.js';
 import { weftFiles } from '../speed/fixture.js';
-import { scratch, startListening, startWeft } from '../support/child.js';
-import { httpCaller, inTurns, measure } from '../support/load.js';
+import { type Child, scratch, startListening, startWeft } from '../support/child.js';
+import { httpCaller, inTurns } from '../support/load.js';
 import { againstTarget, type Section } from '../support/section.js';
 
 const BACKEND = new URL('../speed/backend.js', import.meta.url);
@@ -30,12 +30,21 @@ const trivial: Section = {
   },
 };
 
-/** A new server for each size, since a peak of memory cannot be reset. */
-async function costOfRows(backend: string, rows: number): Promise<{ cpu: number; memory: number }> {
+interface Counter {
+  weft: Child;
+  count(): Promise<void>;
+  /** The most that the script's first run added to the resting server, in megabytes. */
+  memory: number;
+}
+
+/** A server for each size, since a peak of memory cannot be reset. It is a second start, whose own peak is low. */
+async function startCounter(backend: string, rows: number): Promise<Counter> {
   const dir = scratch(weftFiles(backend));
-  const weft = await startWeft(join(dir, 'weft.yaml'), dir);
+  const start = (): ReturnType<typeof startWeft> => startWeft(join(dir, 'weft.yaml'), dir);
+  await (await start()).stop();
+  const weft = await start();
   const call = httpCaller(weft.url);
-  async function count(size: number): Promise<void> {
+  async function count(size = rows): Promise<void> {
     const code = `const { listProducts } = await graphql('{ listProducts(size: ${size}) { category price } }');
       const counts = {};
       for (const { category } of listProducts) counts[category] = (counts[category] ?? 0) + 1;
@@ -43,12 +52,10 @@ async function costOfRows(backend: string, rows: number): Promise<{ cpu: number;
     strictEqual(JSON.parse(await call('run', { code })).data, size);
   }
   await count(10);
-  const before = await weft.gauges({ collect: true });
-  const cpus: number[] = [];
-  for (let round = 0; round < ROUNDS; round++) cpus.push((await measure(weft, 1, () => count(rows))).cpu);
+  const { rss } = await weft.gauges({ collect: true });
+  await count();
   const { peakRss } = await weft.gauges();
-  await weft.stop();
-  return { cpu: percentile(cpus, 50) / 1000, memory: (peakRss - before.rss) / 1024 ** 2 };
+  return { weft, count, memory: (peakRss - rss) / 1024 ** 2 };
 }
 
 const growing: Section = {
@@ -56,14 +63,28 @@ const growing: Section = {
   cases: ['more rows'],
   async *run() {
     const backend = await startListening(BACKEND);
-    const few = await costOfRows(backend.url, 10_000);
-    const many = await costOfRows(backend.url, 100_000);
-    const most = await costOfRows(backend.url, 200_000);
-    yield ['100,000 and 10,000: CPU ms', ...againstTarget(many.cpu, few.cpu, 10)];
+    const few = await startCounter(backend.url, 10_000);
+    const many = await startCounter(backend.url, 100_000);
+    const most = await startCounter(backend.url, 200_000);
+    // Each counts as many rows in a round, so each pays for as much garbage.
+    async function cpuOf({ weft, count }: Counter, times: number): Promise<number> {
+      const before = await weft.gauges();
+      for (let time = 0; time < times; time++) await count();
+      return ((await weft.gauges()).cpu - before.cpu) / times / 1000;
+    }
+    const rounds: number[][] = [];
+    for (let round = 0; round < ROUNDS; round++)
+      rounds.push([await cpuOf(few, 20), await cpuOf(many, 2), await cpuOf(most, 1)]);
+    const median = (place: number): number =>
+      percentile(
+        rounds.map((cpus) => cpus[place] as number),
+        50,
+      );
+    yield ['100,000 and 10,000: CPU ms', ...againstTarget(median(1), median(0), 10)];
     yield ['added MB', ...againstTarget(many.memory, few.memory, 10)];
-    yield ['200,000 and 100,000: CPU ms', ...againstTarget(most.cpu, many.cpu, 2)];
+    yield ['200,000 and 100,000: CPU ms', ...againstTarget(median(2), median(1), 2)];
     yield ['added MB', ...againstTarget(most.memory, many.memory, 2)];
-    await backend.stop();
+    await Promise.all([few.weft, many.weft, most.weft, backend].map((child) => child.stop()));
   },
 };
 
