@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { percentile } from '../../tooling/summarize-log.js';
 import { weftFiles } from '../speed/fixture.js';
 import { type Child, scratch, startListening, startWeft } from '../support/child.js';
-import { httpCaller, inTurns } from '../support/load.js';
+import { type Contender, httpCaller, inTurns } from '../support/load.js';
 import { againstTarget, type Section } from '../support/section.js';
 
 const BACKEND = new URL('../speed/backend.js', import.meta.url);
@@ -18,15 +18,21 @@ const trivial: Section = {
     const backend = await startListening(BACKEND);
     const dir = scratch(weftFiles(backend.url));
     const weft = await startWeft(join(dir, 'weft.yaml'), dir);
-    const call = httpCaller(weft.url);
-    const run = (turn: number): Promise<string> =>
-      call('run', { code: `return await graphql('${QUERY}', { id: '${turn % 1000}' });` });
-    const execute = (turn: number): Promise<string> =>
-      call('execute', { query: QUERY, variables: { id: String(turn % 1000) } });
-    strictEqual(await run(1), await execute(1));
-    const [script, plain] = await inTurns(calls, [weft, run], [weft, execute]);
+    const bare = await startListening(new URL('./bare-script.js', import.meta.url), backend.url);
+    function contendersOf(server: Child & { url: string }): [run: Contender, execute: Contender] {
+      const call = httpCaller(server.url);
+      return [
+        [server, (turn) => call('run', { code: `return await graphql('${QUERY}', { id: '${turn % 1000}' });` })],
+        [server, (turn) => call('execute', { query: QUERY, variables: { id: String(turn % 1000) } })],
+      ];
+    }
+    const [run, execute] = contendersOf(weft);
+    strictEqual(await run[1](1), await execute[1](1));
+    const [script, plain, bareScript, barePlain] = await inTurns(calls, run, execute, ...contendersOf(bare));
     yield [name, ...againstTarget(script, plain, 3)];
-    await Promise.all([weft.stop(), backend.stop()]);
+    yield ['with bare QuickJS workers and no weft', ...againstTarget(bareScript, barePlain)];
+    yield ['what those add, and one execute', ...againstTarget(bareScript - barePlain + plain, plain)];
+    await Promise.all([weft.stop(), bare.stop(), backend.stop()]);
   },
 };
 
