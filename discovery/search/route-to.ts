@@ -11,24 +11,25 @@ export function hopIn(view: GraphQLSchema, hop: Hop): Hop | undefined {
 }
 
 /**
- * The shortest ways from a root to a field, within the view. A mutation is one only when no query is, and so is a
- * catch-all such as `node(id:)`.
+ * The shortest ways from a root to a field, within the view. To narrow a type counts as a step. A mutation is a way only
+ * when no query is, and so is a catch-all such as `node(id:)`.
  */
 export function routesTo(view: GraphQLSchema, { entrances }: NestedFields, last: Hop): Hop[][] {
-  const reached = new Map([[last.type.name, [last]]]);
+  const reached = new Map([[last.type.name, { below: [last], steps: 0 }]]);
   const queries: Hop[][] = [];
   const others: Hop[][] = [];
-  for (const [name, below] of reached) {
-    if (below.length >= (queries[0]?.length ?? Number.POSITIVE_INFINITY)) continue;
+  let fewestSteps = Number.POSITIVE_INFINITY;
+  for (const [name, { below, steps }] of reached) {
+    if (steps > fewestSteps) break;
     for (const { type, field } of entrances.get(name) ?? []) {
       const hop = field && hopIn(view, { type, field });
       if (reached.has(type.name) || (field ? !hop : !view.getType(type.name))) continue;
       const route = hop ? [hop, ...below] : below;
-      if (entrances.has(type.name)) reached.set(type.name, route);
-      else if (hop?.type === view.getQueryType() && !isPlumbing(view, field as Hop['field'])) queries.push(route);
+      if (entrances.has(type.name)) reached.set(type.name, { below: route, steps: steps + 1 });
+      else if (hop && hop.type === view.getQueryType() && !isPlumbing(view, hop.field)) queries.push(route);
       else others.push(route);
     }
+    if (queries.length > 0) fewestSteps = steps;
   }
-  const routes = queries.length > 0 ? queries : others;
-  return routes.filter(({ length }) => length === routes[0]?.length);
+  return queries.length > 0 ? queries : others.slice(0, 1);
 }

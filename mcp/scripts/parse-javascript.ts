@@ -2,6 +2,7 @@ import { type AnyNode, type Options, type Program, parse } from 'acorn';
 
 // A round number is a scale, as in `wei / 1000000000000000000`, and must stay one that other numbers can meet.
 const ROUND = /^\d{1,3}0+$/;
+const LONG_NUMBER = /[\d_]{16}/;
 
 export interface Edit {
   start: number;
@@ -55,7 +56,8 @@ export function nodesOf(root: AnyNode, isOpaque: (node: AnyNode) => boolean = ()
 }
 
 /** Makes a BigInt of each integer literal that would lose digits, as the script's data has it. */
-export function exactIntegers(program: Program): Edit[] {
+export function exactIntegers(program: Program, code: string): Edit[] {
+  if (!LONG_NUMBER.test(code)) return [];
   return nodesOf(program).flatMap((node): Edit[] => {
     if (node.type !== 'Literal' || typeof node.value !== 'number' || Number.isSafeInteger(node.value)) return [];
     const digits = node.raw?.replaceAll('_', '') ?? '';

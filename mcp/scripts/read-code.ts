@@ -28,7 +28,7 @@ function asBody(written: string): string {
   const code = unfenced.replace(/^(\s*(?:async\s+)?function)(?=\s*\()/, `$1 ${MAIN}`);
   const program = parseJavaScript(code, AS_A_BODY);
   const { edits, call } = findEntry(program);
-  const body = applyEdits(code, [...exactIntegers(program), ...edits]);
+  const body = applyEdits(code, [...exactIntegers(program, code), ...edits]);
   return call ? `${body}\n${call}` : body;
 }
 

@@ -50,7 +50,7 @@ export async function readScript({ name, file, text }: ScriptFile, limits: Limit
     throw error;
   }
 
-  const code = applyEdits(text, exactIntegers(program));
+  const code = applyEdits(text, exactIntegers(program, text));
   const tooEarly = async (): Promise<ToolOutput> => failure('graphql() and tools work only inside the default export');
   const script: Script = { code, written: text, form: 'exports', graphql: tooEarly, callTool: tooEarly };
   const { data, errors: [error] = [] } = await runScript(script, createCallContext(), limits);

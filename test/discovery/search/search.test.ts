@@ -155,6 +155,14 @@ describe('tools', async () => {
     });
   });
 
+  it('gives a tool or its only field, and not both', async () => {
+    const twin = { name: 'listWebhooks', signature: 'listWebhooks', description: '', fields: ['Query.listWebhooks'] };
+    const { matches } = (await searchIn(shop, { tools: [{ ...twin, deferred: true }] }))(
+      'list the orders, list the customers, list webhooks',
+    );
+    expect(matches.filter((key) => key.endsWith('listWebhooks'))).toHaveLength(1);
+  });
+
   it('hides a tool that the caller may not call', () => {
     expect(ask('overdue orders', { mayCall: () => false }).text).not.toContain('LateParcels');
   });

@@ -75,3 +75,28 @@ describe('a desk', () => {
     expect((await search('is the queue empty')).matches[0]).toBe('Query.queue_is_empty');
   });
 });
+
+it('finds an id in another source only when a link joins the two', async () => {
+  const source = (schema) => ({ graphql: 'http://127.0.0.1:9', schema });
+  const sources = {
+    library: source('type Book { id: ID title: String } type Query { books(query: String): [Book] }'),
+    press: source('type Query { quotes(bookId: ID!): [String] }'),
+  };
+  async function matchesWith(links) {
+    const weft = await createWeft({ sources, links }, { logger: pino({ level: 'silent' }) });
+    onTestFinished(() => weft.close());
+    return (await weft.call('search', { query: 'quotes' }))._meta?.['weft/matches'];
+  }
+  expect(await matchesWith({})).toEqual(['Query.quotes']);
+  expect(await matchesWith({ 'Book.said': { field: 'quotes', args: { bookId: 'id' } } })).toContain('Query.books');
+});
+
+it('reaches a nested field by its own type before an interface, and by a query before a mutation', async () => {
+  const search = await searchOf(`
+    interface Node { id: ID } type Parcel implements Node { id: ID grossWeight: Int }
+    type Event { subject: Node } type Route { parcel: Parcel } type Receipt { stampDuty: Int }
+    type Query { node(id: ID!): Node events: [Event] routes: [Route] }
+    type Mutation { send: Parcel pay: Receipt }`);
+  expect((await search('gross weight')).text).toContain('Query.routes > parcel > grossWeight');
+  expect((await search('stamp duty')).text).toContain('Mutation.pay > stampDuty');
+});
