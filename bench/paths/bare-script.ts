@@ -6,6 +6,7 @@ import { isMainThread, parentPort, Worker } from 'node:worker_threads';
 import release from '@jitl/quickjs-wasmfile-release-sync';
 import { newQuickJSWASMModuleFromVariant, type QuickJSHandle, type QuickJSSyncVariant } from 'quickjs-emscripten-core';
 import { Pool } from 'undici';
+import type { JsonObject } from '../../core/json.js';
 import { createSemaphore } from '../../core/semaphore.js';
 
 // As many as weft gives one caller.
@@ -15,7 +16,7 @@ const GUEST = `let settle;
     settle = resolve;
     post(JSON.stringify({ query, variables }));
   });
-  (json) => settle(JSON.parse(json))`;
+  (json) => settle(JSON.parse(json).data)`;
 
 /** Its messages alternate: a script, and the answer to that script's one call. */
 async function work(): Promise<void> {
@@ -26,7 +27,7 @@ async function work(): Promise<void> {
   const answer = evaluate(GUEST);
   const settle = (json: QuickJSHandle): void => context.callFunction(answer, context.undefined, json).dispose();
   parentPort?.on('message', ({ code, json }: { code?: string; json: string }) => {
-    if (code) evaluate(`(async () => {${code}})().then((value) => post(JSON.stringify(value)))`).dispose();
+    if (code) evaluate(`(async () => {${code}})().then((data) => post(JSON.stringify({ data })))`).dispose();
     else context.newString(json).consume(settle);
     context.runtime.executePendingJobs().dispose();
   });
@@ -36,8 +37,18 @@ function serve(): void {
   const pool = new Pool(process.argv[2] ?? '');
   const idle = Array.from({ length: WORKERS }, () => new Worker(new URL(import.meta.url)));
   const places = createSemaphore(WORKERS);
-  const execute = async ({ variables }: { variables: { id: string } }): Promise<string> =>
-    (await pool.request({ path: `/products/${variables.id}`, method: 'GET' })).body.text();
+  const get = async (path: string): Promise<unknown> =>
+    JSON.parse(await (await pool.request({ path, method: 'GET' })).body.text());
+
+  /** It knows the benchmark's two queries by their variables. */
+  async function execute({ variables }: { variables: { id?: string; size?: number } }): Promise<string> {
+    if (variables.size) {
+      const products = (await get(`/products?size=${variables.size}`)) as JsonObject[];
+      return JSON.stringify({ data: { listProducts: products.map(({ category, price }) => ({ category, price })) } });
+    }
+    const { id, name, price } = (await get(`/products/${variables.id}`)) as JsonObject;
+    return JSON.stringify({ data: { getProduct: { id, name, price } } });
+  }
 
   async function run(code: string): Promise<string> {
     await places.acquire();

@@ -1,5 +1,5 @@
 // What a script costs: beside the `execute` that it holds, and as its rows grow.
-import { strictEqual } from 'node:assert';
+import { ok, strictEqual } from 'node:assert';
 import { join } from 'node:path';
 import { percentile } from '../../tooling/summarize-log.js';
 import { weftFiles } from '../speed/fixture.js';
@@ -8,7 +8,10 @@ import { type Contender, httpCaller, inTurns } from '../support/load.js';
 import { againstTarget, type Section } from '../support/section.js';
 
 const BACKEND = new URL('../speed/backend.js', import.meta.url);
+const BARE = new URL('./bare-script.js', import.meta.url);
 const QUERY = 'query ($id: String!) { getProduct(id: $id) { id name price } }';
+const LIST = 'query ($size: Int) { listProducts(size: $size) { category price } }';
+const SIZES = [10_000, 100_000, 200_000];
 const ROUNDS = 5;
 
 const trivial: Section = {
@@ -18,7 +21,7 @@ const trivial: Section = {
     const backend = await startListening(BACKEND);
     const dir = scratch(weftFiles(backend.url));
     const weft = await startWeft(join(dir, 'weft.yaml'), dir);
-    const bare = await startListening(new URL('./bare-script.js', import.meta.url), backend.url);
+    const bare = await startListening(BARE, backend.url);
     function contendersOf(server: Child & { url: string }): [run: Contender, execute: Contender] {
       const call = httpCaller(server.url);
       return [
@@ -27,41 +30,71 @@ const trivial: Section = {
       ];
     }
     const [run, execute] = contendersOf(weft);
-    strictEqual(await run[1](1), await execute[1](1));
-    const [script, plain, bareScript, barePlain] = await inTurns(calls, run, execute, ...contendersOf(bare));
+    const others = contendersOf(bare);
+    for (const [, ask] of [run, ...others]) strictEqual(await ask(1), await execute[1](1));
+    const [script, plain, bareScript, barePlain] = await inTurns(calls, run, execute, ...others);
     yield [name, ...againstTarget(script, plain, 3)];
     yield ['with bare QuickJS workers and no weft', ...againstTarget(bareScript, barePlain)];
-    yield ['what those add, and one execute', ...againstTarget(bareScript - barePlain + plain, plain)];
+    yield ['derived: what those add, and one execute', ...againstTarget(bareScript - barePlain + plain, plain)];
     await Promise.all([weft.stop(), bare.stop(), backend.stop()]);
   },
 };
 
+/** A server that counts a number of rows in a script. */
 interface Counter {
-  weft: Child;
-  count(): Promise<void>;
-  /** The most that the script's first run added to the resting server, in megabytes. */
-  memory: number;
+  server: Child;
+  rows: number;
+  count(rows: number): Promise<void>;
 }
 
-/** A server for each size, since a peak of memory cannot be reset. It is a second start, whose own peak is low. */
-async function startCounter(backend: string, rows: number): Promise<Counter> {
-  const dir = scratch(weftFiles(backend));
-  const start = (): ReturnType<typeof startWeft> => startWeft(join(dir, 'weft.yaml'), dir);
-  await (await start()).stop();
-  const weft = await start();
-  const call = httpCaller(weft.url);
-  async function count(size = rows): Promise<void> {
-    const code = `const { listProducts } = await graphql('{ listProducts(size: ${size}) { category price } }');
+function counterOn(server: Child & { url: string }, rows: number): Counter {
+  const call = httpCaller(server.url);
+  async function count(size: number): Promise<void> {
+    const code = `const { listProducts } = await graphql('${LIST}', { size: ${size} });
       const counts = {};
       for (const { category } of listProducts) counts[category] = (counts[category] ?? 0) + 1;
       return Object.values(counts).reduce((sum, each) => sum + each);`;
     strictEqual(JSON.parse(await call('run', { code })).data, size);
   }
+  return { server, rows, count };
+}
+
+/** A second start, whose own peak of memory is low. */
+async function restartedWeft(backend: string): ReturnType<typeof startWeft> {
+  const dir = scratch(weftFiles(backend));
+  await (await startWeft(join(dir, 'weft.yaml'), dir)).stop();
+  return startWeft(join(dir, 'weft.yaml'), dir);
+}
+
+/** The most that the first script of its size adds to a resting server, in megabytes. */
+async function addedMemory({ server, rows, count }: Counter): Promise<number> {
   await count(10);
-  const { rss } = await weft.gauges({ collect: true });
-  await count();
-  const { peakRss } = await weft.gauges();
-  return { weft, count, memory: (peakRss - rss) / 1024 ** 2 };
+  const before = await server.gauges({ collect: true });
+  await count(rows);
+  const { peakRss } = await server.gauges();
+  ok(peakRss > before.peakRss, 'The start took more memory than the script.');
+  return (peakRss - before.rss) / 1024 ** 2;
+}
+
+/** Milliseconds of CPU for one script. Each counts as many rows in a round, and so pays for as much garbage. */
+async function cpuInTurns(counters: Counter[]): Promise<number[]> {
+  const rounds = counters.map((): number[] => []);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [index, { server, rows, count }] of counters.entries()) {
+      const scripts = Math.max(...SIZES) / rows;
+      const before = await server.gauges();
+      for (let script = 0; script < scripts; script++) await count(rows);
+      rounds[index]?.push(((await server.gauges()).cpu - before.cpu) / scripts / 1000);
+    }
+  }
+  return rounds.map((cpus) => percentile(cpus, 50));
+}
+
+function growthOf(what: string, [few = 0, many = 0, most = 0]: number[]): string[][] {
+  return [
+    [`${what}, 100,000 and 10,000`, ...againstTarget(many, few, 10)],
+    [`${what}, 200,000 and 100,000`, ...againstTarget(most, many, 2)],
+  ];
 }
 
 const growing: Section = {
@@ -69,28 +102,21 @@ const growing: Section = {
   cases: ['more rows'],
   async *run() {
     const backend = await startListening(BACKEND);
-    const few = await startCounter(backend.url, 10_000);
-    const many = await startCounter(backend.url, 100_000);
-    const most = await startCounter(backend.url, 200_000);
-    // Each counts as many rows in a round, so each pays for as much garbage.
-    async function cpuOf({ weft, count }: Counter, times: number): Promise<number> {
-      const before = await weft.gauges();
-      for (let time = 0; time < times; time++) await count();
-      return ((await weft.gauges()).cpu - before.cpu) / times / 1000;
+    // A server for each size, since a peak of memory cannot be reset.
+    const ours: Counter[] = [];
+    const bare: Counter[] = [];
+    const memories: number[] = [];
+    for (const rows of SIZES) {
+      const counter = counterOn(await restartedWeft(backend.url), rows);
+      memories.push(await addedMemory(counter));
+      ours.push(counter);
+      bare.push(counterOn(await startListening(BARE, backend.url), rows));
     }
-    const rounds: number[][] = [];
-    for (let round = 0; round < ROUNDS; round++)
-      rounds.push([await cpuOf(few, 20), await cpuOf(many, 2), await cpuOf(most, 1)]);
-    const median = (place: number): number =>
-      percentile(
-        rounds.map((cpus) => cpus[place] as number),
-        50,
-      );
-    yield ['100,000 and 10,000: CPU ms', ...againstTarget(median(1), median(0), 10)];
-    yield ['added MB', ...againstTarget(many.memory, few.memory, 10)];
-    yield ['200,000 and 100,000: CPU ms', ...againstTarget(median(2), median(1), 2)];
-    yield ['added MB', ...againstTarget(most.memory, many.memory, 2)];
-    await Promise.all([few.weft, many.weft, most.weft, backend].map((child) => child.stop()));
+    const cpus = await cpuInTurns([...ours, ...bare]);
+    yield* growthOf('CPU ms', cpus);
+    yield* growthOf('added MB', memories);
+    yield* growthOf('CPU ms with no weft', cpus.slice(SIZES.length));
+    await Promise.all([backend, ...[...ours, ...bare].map(({ server }) => server)].map((child) => child.stop()));
   },
 };
 

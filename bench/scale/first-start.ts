@@ -13,9 +13,9 @@ const INITIALIZE = { protocolVersion: '2025-11-25', capabilities: {}, clientInfo
 type Times = [list: number, search: number];
 
 /** As a host does it: from the launch to the list of tools, and on to the answer of one call. */
-async function launch(program: string, args: string[], call: object): Promise<Times> {
+async function launch(program: string, args: string[], call: object, cache = scratch()): Promise<Times> {
   const started = performance.now();
-  const child = startChild(program, args, { WEFT_CACHE_DIR: scratch() });
+  const child = startChild(program, args, { WEFT_CACHE_DIR: cache });
   const lines = createInterface({ input: child.process.stdout as Readable })[Symbol.asyncIterator]();
   const send = (message: object): unknown =>
     child.process.stdin?.write(`${JSON.stringify({ jsonrpc: '2.0', ...message })}\n`);
@@ -35,24 +35,23 @@ async function launch(program: string, args: string[], call: object): Promise<Ti
   return times;
 }
 
-/** With nothing on disk, beside the proxy's dynamic mode. Gives the medians of the proxy, and then of weft. */
-export async function firstStart(document: string, url: string): Promise<[Times, Times]> {
+/** The medians of the proxy in its dynamic mode, of weft with nothing on disk, and of weft with what that start left. */
+export async function firstStart(document: string, url: string): Promise<[Times, Times, Times]> {
   const config = `${scratch({ 'weft.yaml': { sources: { api: { openapi: document, url } } } })}/weft.yaml`;
-  const [proxy, weft]: [Times[], Times[]] = [[], []];
+  const [proxy, first, second]: [Times[], Times[], Times[]] = [[], [], []];
+  const search = { name: 'search', arguments: { query: 'list the users' } };
   for (let round = 0; round < ROUNDS; round++) {
     const dynamic = ['--api-base-url', url, '--openapi-spec', document, '--tools', 'dynamic'];
     proxy.push(await launch(PROXY, dynamic, { name: 'list-api-endpoints', arguments: {} }));
-    weft.push(
-      await launch(CLI, ['serve', '--stdio', '-c', config], { name: 'search', arguments: { query: 'list the users' } }),
-    );
+    const cache = scratch();
+    for (const times of [first, second])
+      times.push(await launch(CLI, ['serve', '--stdio', '-c', config], search, cache));
   }
-  const median = (rounds: Times[], step: 0 | 1): number =>
-    percentile(
-      rounds.map((times) => times[step]),
-      50,
-    );
-  return [
-    [median(proxy, 0), median(proxy, 1)],
-    [median(weft, 0), median(weft, 1)],
-  ];
+  return [medianOf(proxy), medianOf(first), medianOf(second)];
+}
+
+function medianOf(rounds: Times[]): Times {
+  const lists = rounds.map(([list]) => list);
+  const searches = rounds.map(([, search]) => search);
+  return [percentile(lists, 50), percentile(searches, 50)];
 }

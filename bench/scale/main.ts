@@ -70,8 +70,9 @@ async function startUp(): Promise<void> {
 async function onStdio(): Promise<void> {
   const rows = [];
   for (const file of [...process.argv.slice(3).map((path) => resolve(path)), ...largest]) {
-    const [[proxyList, proxyCall], [list, search]] = await firstStart(file, url);
+    const [[proxyList, proxyCall], [list, search], [, again]] = await firstStart(file, url);
     rows.push(pair(`${parse(file).base}: tools/list`, proxyList, list), pair('and a first call', proxyCall, search));
+    rows.push(pair('the same at a second start', proxyCall, again));
   }
   report(['a first start on stdio', 'proxy, ms', 'weft, ms', 'ratio'], rows);
 }

@@ -56,6 +56,7 @@ const ABOUT_NESTED_FIELDS = [
   { name: 'nested fields, GraphQL', isHeldOut: false, file: 'blind/nested-graphql.jsonl' },
   { name: 'nested fields, REST', isHeldOut: false, file: 'blind/nested-rest.jsonl' },
 ];
+const TERSE = { name: 'terse queries', isHeldOut: false, file: 'terse-queries.jsonl' };
 const ABOUT_CURATION = [
   { name: 'tools and links, dev', isHeldOut: false, file: 'blind/curated-dev.json' },
   { name: 'tools and links, office', isHeldOut: false, file: 'blind/curated-office.json' },
@@ -114,7 +115,7 @@ function socbenchTrials(instance: string): Trial[] {
 }
 
 function oneApiTrials(all: Sources): Trial[] {
-  return [...ABOUT_ONE_API, ...ABOUT_NESTED_FIELDS].flatMap((set) => {
+  return [...ABOUT_ONE_API, ...ABOUT_NESTED_FIELDS, TERSE].flatMap((set) => {
     const row = { set, title: 'an API in one graph' };
     const asked = ownQuestions(set.file);
     return apisOf(asked).map((api) => {

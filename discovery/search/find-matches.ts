@@ -32,13 +32,14 @@ export function findMatches(catalog: CallersCatalog, question: Question, limit: 
     chosen.push(index);
   }
   const matches = chosen.map((index) => matchAt(index) as Match);
-  const nested = !isNamed && namesNoWrite(question) ? findNested(catalog, question, whole.scores) : [];
+  const most = Math.ceil(limit / 5);
+  const nested = !isNamed && namesNoWrite(question) ? findNested(catalog, question, whole.scores, most) : [];
   // A nested field does not push out the first match of a step.
-  const firstPlace = steps.length;
-  for (const [rank, { key, route, isExact }] of nested.slice(0, Math.ceil(limit / 5)).entries()) {
+  const firstPlace = Math.max(3, steps.length);
+  for (const [rank, { key, route, leads }] of nested.entries()) {
     const target = catalog.links.get(key);
     const linked = target === undefined || chosen.includes(target) ? undefined : matchAt(target);
-    matches.splice(isExact && rank === 0 ? 0 : firstPlace + rank, 0, { key, route }, ...(linked ? [linked] : []));
+    matches.splice(leads && rank === 0 ? 0 : firstPlace + rank, 0, { key, route }, ...(linked ? [linked] : []));
   }
   return matches.slice(0, limit);
 }

@@ -1,7 +1,7 @@
 import type { CallersCatalog } from './callers-catalog.js';
 import type { Catalog } from './catalog.js';
 import type { FieldMatch } from './match.js';
-import { type Hop, weighNested } from './nested-fields.js';
+import type { Hop } from './nested-fields.js';
 import type { Question } from './read-question.js';
 import { hopIn, routesTo } from './route-to.js';
 import type { Scores } from './score-endpoints.js';
@@ -9,28 +9,36 @@ import { strongest } from './strongest.js';
 import { FULL_STRENGTH, rarity } from './term-index.js';
 
 export interface NestedMatch extends FieldMatch {
-  /** The question names no thing that it lacks. */
-  isExact: boolean;
+  /** No root field comes near it. */
+  leads: boolean;
 }
 
-const CANDIDATES = 10;
+/** To come first, a nested field must score this many times the best root field's relevance. */
+const LEAD = 1.5;
+const UNASKED_COST = 0.15;
+const CANDIDATES = 40;
 
 /** The fields below the roots that match a question better than any root field, best first, each name once. */
-export function findNested(catalog: CallersCatalog, question: Question, scores: Scores): NestedMatch[] {
+export function findNested(catalog: CallersCatalog, question: Question, scores: Scores, count: number): NestedMatch[] {
   const { nested, numberOf, lexicon, caller } = catalog;
-  const least = scores.relevance.reduce((most, each) => Math.max(most, each), 0);
-  const things = question.words.filter(({ role }) => role === 'noun' || role === 'name');
+  const best = scores.relevance.reduce((most, each) => Math.max(most, each), 0);
+  const sums = scoreFields(catalog, question);
+  // A score only falls from its sum, so a field whose sum is too low need not be weighed.
+  const candidates = strongest(sums, CANDIDATES, best).map((document) => {
+    const hop = hopIn(caller.view, nested.fields[document] as Hop) as Hop;
+    const unasked = lexicon.termsOfName(hop.field.name).filter((term) => !question.asked.has(term)).length;
+    return { hop, score: (sums[document] as number) / (1 + UNASKED_COST * unasked) };
+  });
+
   const worthOf = ([root]: Hop[]): number =>
     scores.totals[numberOf.get(`${root?.type}.${root?.field.name}`) ?? -1] ?? 0;
   const found = new Map<string, NestedMatch>();
-  for (const document of strongest(scoreFields(catalog, question), CANDIDATES, least)) {
-    const hop = hopIn(caller.view, nested.fields[document] as Hop) as Hop;
+  for (const { hop, score } of candidates.sort((a, b) => b.score - a.score)) {
+    if (found.size === count || score < best) break;
     const { name } = hop.field;
     if (found.has(name)) continue;
     const [route] = routesTo(caller.view, nested, hop).sort((a, b) => worthOf(b) - worthOf(a));
-    const said = weighNested(lexicon, hop);
-    const isExact = things.every(({ terms }) => [...terms.keys()].some((term) => said.has(term)));
-    if (route) found.set(name, { key: `${hop.type}.${name}`, route, isExact });
+    if (route) found.set(name, { key: `${hop.type}.${name}`, route, leads: score >= best * LEAD });
   }
   return [...found.values()];
 }

@@ -38,7 +38,7 @@ export function readValues(text: string): Value[] {
     else if (NUMBER_WORDS.includes(found)) values.push({ text: String(NUMBER_WORDS.indexOf(found) + 2), kind, cues });
     else values.push({ text: found, kind, cues });
   }
-  return values;
+  return values.filter((value) => value.text !== '');
 }
 
 /** The words inside an address or a file's path say nothing of the task, so each gives way to its kind. */

@@ -8,8 +8,8 @@ const STOP_WORDS = new Set(
   which who whom whose why will with would you your`.split(/\s+/),
 );
 const LONGEST_WORD = 40;
-/** A pattern for quoted text. An apostrophe opens none. */
-export const QUOTED = String.raw`"[^"]+"|“[^“”]+”|(?<![\p{L}\p{N}])'[^']+'(?!\p{L})`;
+/** A pattern for quoted text. An apostrophe, as in the '90s, opens none. */
+export const QUOTED = String.raw`"[^"]*"|“[^“”]*”|(?<![\p{L}\p{N}])'(?!\d0s\b)[^']*'(?!\p{L})`;
 /** The term that "my" implies, and that fields about the caller are indexed under. */
 export const CALLER = 'myself';
 

@@ -52,8 +52,8 @@ export const OF_THE_INDEX: Rule[] = [
     "{ path = '' } = endpoint",
     "path = ''",
   ),
-  promised(replacing('a bare id is that of the subject', 'things-needed', ' ?? endpoint.subject.at(-1)', '')),
-  promised(replacing("a write's ids may be inside its input", 'things-needed', 'inputsOf(field)', 'field.args')),
+  replacing('a bare id is that of the subject', 'things-needed', ' ?? endpoint.subject.at(-1)', ''),
+  replacing("a write's ids may be inside its input", 'things-needed', 'inputsOf(field)', 'field.args'),
   replacing('an optional id is not needed', 'things-needed', '!isRequired(input)', 'false'),
   replacing('only an object with an id can supply one', 'id-flow', 'ID_FIELD.test(name)', 'true'),
   setting('an inner object supplies less', 'id-flow', 'INNER', 1),
@@ -62,7 +62,7 @@ export const OF_THE_INDEX: Rule[] = [
   replacing("it is indexed under its fields' words", 'describe-endpoint', 'runs.flatMap(({ subject }) => subject)', ''),
   setting("a nested field is indexed under its type's name", 'nested-fields', 'type', 0),
   setting('under its description', 'nested-fields', 'description', 0),
-  setting('and under its arguments and values', 'nested-fields', 'input', 0),
+  promised(setting('and under its arguments and values', 'nested-fields', 'input', 0)),
 ];
 
 /** The rules that read a question and rank for it. */
@@ -115,10 +115,11 @@ export const OF_THE_QUESTION: Rule[] = [
   ),
   setting('a curated tool gains', 'suitability', 'tool', 1),
   promised(replacing('a tool and its only field are one match', 'find-matches', 'chosen.length > 1 &&', 'false &&')),
-  replacing('a nested field must outscore every root field', 'find-nested', 'CANDIDATES, least', 'CANDIDATES'),
+  replacing('a nested field must outscore every root field', 'find-nested', /(CANDIDATES, |score < )best/g, '$1 0'),
+  setting('it loses by unasked words in its name', 'find-nested', 'UNASKED_COST', 0),
   replacing('the question must name no write', 'find-matches', ' && namesNoWrite(question)', ''),
   replacing('each nested name is given once', 'find-nested', /(found\.(has|set)\()name/g, '$1hop.type + name'),
   replacing('a fifth of the matches may be nested', 'find-matches', 'limit / 5', 'limit / 10'),
-  replacing('one comes first when it has every thing', 'find-matches', 'isExact && ', 'false && '),
-  replacing('and only then', 'find-matches', 'isExact && ', ''),
+  setting('one that far outscores them comes first', 'find-nested', 'LEAD', 1000),
+  setting('and no other', 'find-nested', 'LEAD', 1),
 ];

@@ -72,6 +72,21 @@ test('a document in many files, each with references of its own', async () => {
   );
 });
 
+test.for([
+  [{ $id: 'https://example.com/pet' }, 'https://example.com/pet'],
+  [{ $anchor: 'pet' }, '#pet'],
+])('a reference to a schema by its own address: %o', async ([address, $ref]) => {
+  const { sdl, warnings } = await loadFiles({
+    'api.json': {
+      openapi: '3.1.0',
+      paths: { '/pet': { get: { responses: { 200: content({ $ref }) } } } },
+      components: { schemas: { Pet: { ...(address as object), ...object({ name: string }) } } },
+    },
+  });
+  expect(warnings).toEqual([]);
+  expect(sdl.replace(/\s+/g, ' ')).toBe('type Query { pet: Pet } type Pet { name: String }');
+});
+
 test('a dangling reference costs only its own precision or operation, and is reported', async () => {
   const returns = { allOf: [ref('Gone'), object({ a: string, b: { $ref: 'gone.yaml' } })] };
   const document = documentOf({ returns });

@@ -90,3 +90,10 @@ describe('when nothing matches well', () => {
     expect(search('My boss is furious about yesterday. List the customers.').text).not.toContain('Nothing');
   });
 });
+
+it.each([
+  'find issues with title "" and then list the labels named "bug"',
+  "list albums of the '90s and then show the artists' top tracks",
+])('pairs no quotes across the steps of: %s', (text) => {
+  expect(splitSteps(text)).toHaveLength(2);
+});

@@ -99,4 +99,21 @@ it('reaches a nested field by its own type before an interface, and by a query b
     type Mutation { send: Parcel pay: Receipt }`);
   expect((await search('gross weight')).text).toContain('Query.routes > parcel > grossWeight');
   expect((await search('stamp duty')).text).toContain('Mutation.pay > stampDuty');
+  const byNode = await searchOf(`
+    interface Node { id: ID } type Invoice implements Node { id: ID lateFee: Int }
+    type Query { node(id: ID!): Node ping: String } type Mutation { deleteInvoice: Invoice }`);
+  expect((await byNode('late fee')).text).toContain('Query.node(id: ID!) > ... on Invoice > lateFee');
+});
+
+it.each([
+  ['list projects', 'Query.projects'],
+  ['get a user by email', 'Query.user'],
+  ['get a project by id', 'Query.project'],
+  ['ringtone volume', 'Settings.ringtoneVolume'],
+])('puts a nested field first only when no root field answers: %s', async (query, best) => {
+  const search = await searchOf(`
+    type Project { id: ID name: String } type User { id: ID email: String settings: Settings }
+    type Settings { projectMembersList: Boolean userEmail: String projectId: ID ringtoneVolume: Int }
+    type Query { "All projects." projects: [Project] "One project." project(id: ID!): Project "One user." user(email: String!): User }`);
+  expect((await search(query)).matches[0]).toBe(best);
 });
