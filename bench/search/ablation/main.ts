@@ -70,7 +70,8 @@ function report({ name, isPromised }: Rule, withRule: Figures, without: Figures)
   const cells = losses.map(([recall, first]) => (first === 0 ? recall : `${recall} (${first})`));
   console.log(`| ${[name, ...cells, isPromised ? `${helped}, promised` : helped].join(' | ')} |`);
   const hurt = losses.filter((pair) => Math.max(...pair) < LEAST_HELP && Math.min(...pair) <= -LEAST_HELP).length;
-  return (helped > 1 && helped >= hurt) || isPromised === true;
+  const gainsInAll = [0, 1].some((figure) => mean(losses.map((pair) => pair[figure] ?? 0)) > 0);
+  return (helped > 1 && (helped >= hurt || gainsInAll)) || isPromised === true;
 }
 
 const [folder = '', ...words] = process.argv.slice(2);

@@ -45,7 +45,7 @@ export const OF_THE_INDEX: Rule[] = [
   setting("a field is indexed under its source's words", 'catalog', 'SOURCE_WEIGHT', 0),
   setting('and under the things that it finds', 'catalog', 'SUPPLIED_WEIGHT', 0),
   setting('abbreviations', 'spellings', 'LENGTHENED', 0),
-  promised(setting('a typo is forgiven', 'spellings', 'TYPO', 0)),
+  setting('a typo is forgiven', 'spellings', 'TYPO', 0),
   replacing(
     "a path's variable is an id of what stands before it",
     'things-needed',
@@ -77,7 +77,7 @@ export const OF_THE_QUESTION: Rule[] = [
   setting('less so beside a single step', 'cover-steps', 'plainBesideOne', 1),
   replacing('an address or a path counts only as its kind', 'read-question', 'withoutAddresses(text)', 'text'),
   replacing('a number counts for nothing', 'read-question', String.raw` || /^\d/.test(spelling)`, ''),
-  promised(setting('"show" counts for little', 'read-question', 'readingVerb', 1)),
+  setting('"show" counts for little', 'read-question', 'readingVerb', 1),
   setting('everyday synonyms', 'read-question', 'SYNONYM', 0),
   replacing('"who", or a name, may mean a person', 'read-question', /.*'person user.*/, ''),
   replacing('"my" means the caller', 'read-question', /.*CALLER\],/, ''),
