@@ -8,7 +8,7 @@ import type { Runtime, RuntimeOptions } from '../server/runtime/runtime.js';
 import { createLogger } from '../server/telemetry/logger.js';
 import { openRuntime } from './open-runtime.js';
 import { prepareForJobs } from './prepare-for-jobs.js';
-import type { Started } from './run-stdio.js';
+import { type Started, startOnStdio } from './run-stdio.js';
 
 export interface ServerFlags {
   port?: number;
@@ -40,17 +40,18 @@ export async function runServer(
   }
 
   const logger = createLogger();
-  const open = (): Promise<Runtime> =>
-    openRuntime(origin, { logger, watch: true, refresh: flags.refresh, env: options.env, adjust });
   const config = adjust(typeof origin === 'string' ? await loadConfig(origin, options.env) : origin);
-  prepareForJobs(config);
+  function open(): Promise<Runtime> {
+    prepareForJobs(config);
+    return openRuntime(origin, { logger, watch: true, refresh: flags.refresh, env: options.env, adjust });
+  }
   let stopping: Promise<void> | undefined;
   function signalled(): Promise<void> {
     stopping ??= firstSignal();
     return stopping;
   }
   const started = flags.stdio
-    ? await (await import('./run-stdio.js')).startOnStdio(config, { logger, open, signalled })
+    ? await startOnStdio(config, { logger, open, signalled })
     : await startOnHttp(await open());
   const { runtime } = started;
   const stop = signalled();
@@ -61,7 +62,7 @@ export async function runServer(
       options.onListening?.(started.url);
     }
     makeRoomForCalls();
-    // Under load V8 takes what calls in flight hold for long-lived, and then carries all that it refers to through every scavenge.
+    // Under load, V8 would take what calls in flight hold for long-lived, and keep all that it refers to.
     setFlagsFromString('--no-allocation-site-pretenuring');
     void runtime?.current().toolbox.warm();
     await Promise.race([stop, started.ended ?? stop]);

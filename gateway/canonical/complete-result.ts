@@ -74,7 +74,7 @@ export function compileCompletion(
   };
 }
 
-// V8 ties each generator function that has run to its old generation, so one for each operation would keep all that it uses.
+// No closure: V8 holds a generator function that has run, and all that it uses, until a full collection.
 function* walk(
   { operation, options, viewFor, members, rootFields }: Compiled,
   fetched: GraphQLResult,
