@@ -1,13 +1,16 @@
 // The least that a script costs: QuickJS in workers behind node:http, with no limit, check, log or reset between scripts.
 import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
 import release from '@jitl/quickjs-wasmfile-release-sync';
 import { newQuickJSWASMModuleFromVariant, type QuickJSHandle, type QuickJSSyncVariant } from 'quickjs-emscripten-core';
-import { Pool } from 'undici';
 import type { JsonObject } from '../../core/json.js';
 import { createSemaphore } from '../../core/semaphore.js';
+import { getterFor, serveCalls } from '../support/bare-server.js';
+
+interface Arguments {
+  code?: string;
+  variables: { id?: string; size?: number };
+}
 
 // As many as weft gives one caller.
 const WORKERS = 4;
@@ -34,19 +37,17 @@ async function work(): Promise<void> {
 }
 
 function serve(): void {
-  const pool = new Pool(process.argv[2] ?? '');
+  const get = getterFor(process.argv[2] ?? '');
   const idle = Array.from({ length: WORKERS }, () => new Worker(new URL(import.meta.url)));
   const places = createSemaphore(WORKERS);
-  const get = async (path: string): Promise<unknown> =>
-    JSON.parse(await (await pool.request({ path, method: 'GET' })).body.text());
 
   /** It knows the benchmark's two queries by their variables. */
-  async function execute({ variables }: { variables: { id?: string; size?: number } }): Promise<string> {
+  async function execute({ variables }: Arguments): Promise<string> {
     if (variables.size) {
-      const products = (await get(`/products?size=${variables.size}`)) as JsonObject[];
+      const products = await get<JsonObject[]>(`/products?size=${variables.size}`);
       return JSON.stringify({ data: { listProducts: products.map(({ category, price }) => ({ category, price })) } });
     }
-    const { id, name, price } = (await get(`/products/${variables.id}`)) as JsonObject;
+    const { id, name, price } = await get<JsonObject>(`/products/${variables.id}`);
     return JSON.stringify({ data: { getProduct: { id, name, price } } });
   }
 
@@ -62,20 +63,7 @@ function serve(): void {
     return text;
   }
 
-  const server = createServer((request, response) => {
-    let body = '';
-    request.on('data', (chunk) => {
-      body += chunk;
-    });
-    request.on('end', async () => {
-      const args = JSON.parse(body).params.arguments;
-      const text = await (args.code ? run(args.code) : execute(args));
-      response.end(JSON.stringify({ result: { content: [{ text }] } }));
-    });
-  });
-  server.listen(0, '127.0.0.1', () => {
-    console.log(`listening on http://127.0.0.1:${(server.address() as AddressInfo).port}`);
-  });
+  serveCalls(({ arguments: args }: { arguments: Arguments }) => (args.code ? run(args.code) : execute(args)));
 }
 
 if (isMainThread) serve();

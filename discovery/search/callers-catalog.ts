@@ -3,9 +3,8 @@
 import type { GraphQLSchema } from 'graphql';
 import type { Catalog } from './catalog.js';
 import type { IndexedEndpoint } from './endpoint.js';
-import { matchOf, type Permitted } from './match.js';
+import { hopIn, matchOf, type Permitted } from './match.js';
 import type { Hop } from './nested-fields.js';
-import { hopIn } from './route-to.js';
 import type { Postings, Terms } from './term-index.js';
 
 export interface CallersCatalog extends Catalog {

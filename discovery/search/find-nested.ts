@@ -1,9 +1,9 @@
 import type { CallersCatalog } from './callers-catalog.js';
 import type { Catalog } from './catalog.js';
-import type { FieldMatch } from './match.js';
+import { type FieldMatch, hopIn } from './match.js';
 import type { Hop } from './nested-fields.js';
 import type { Question } from './read-question.js';
-import { hopIn, routesTo } from './route-to.js';
+import { routesTo } from './route-to.js';
 import type { Scores } from './score-endpoints.js';
 import { strongest } from './strongest.js';
 import { FULL_STRENGTH, rarity } from './term-index.js';

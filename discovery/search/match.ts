@@ -20,7 +20,13 @@ export interface Permitted {
 /** An endpoint as the caller sees it, if they do. */
 export function matchOf({ key, tool, field }: IndexedEndpoint, { view, mayCall }: Permitted): Match | undefined {
   if (tool) return mayCall(tool.name) ? { key, tool } : undefined;
-  const type = view.getType(key.slice(0, key.indexOf('.')));
-  const visible = fieldOf(type, field?.name ?? '');
-  return type && visible && { key, route: [{ type, field: visible }] };
+  const hop = field && hopIn(view, { type: { name: key.slice(0, key.indexOf('.')) }, field });
+  return hop && { key, route: [hop] };
+}
+
+/** The field of these names as the view has it, if it does. */
+export function hopIn(view: GraphQLSchema, named: Record<keyof Hop, { name: string }>): Hop | undefined {
+  const type = view.getType(named.type.name);
+  const field = fieldOf(type, named.field.name);
+  return type && field && { type, field };
 }

@@ -1,14 +1,7 @@
 import type { GraphQLSchema } from 'graphql';
-import { fieldOf } from '../schema-text/members.js';
+import { hopIn } from './match.js';
 import type { Hop, NestedFields } from './nested-fields.js';
 import { isPlumbing } from './plumbing.js';
-
-/** The same field as the view has it, if it does. */
-export function hopIn(view: GraphQLSchema, hop: Hop): Hop | undefined {
-  const type = view.getType(hop.type.name);
-  const field = fieldOf(type, hop.field.name);
-  return type && field && { type, field };
-}
 
 /**
  * The shortest ways from a root to a field, within the view. To narrow a type counts as a step. A catch-all such as
