@@ -38,8 +38,10 @@ export function findMatches(catalog: CallersCatalog, question: Question, limit: 
   const firstPlace = Math.max(3, steps.length);
   for (const [rank, { key, route, leads }] of nested.entries()) {
     const target = catalog.links.get(key);
-    const linked = target === undefined || chosen.includes(target) ? undefined : matchAt(target);
-    matches.splice(leads && rank === 0 ? 0 : firstPlace + rank, 0, { key, route }, ...(linked ? [linked] : []));
+    const added: Match[] = [{ key, route }];
+    const linked = target === undefined ? undefined : matchAt(target);
+    if (linked && !matches.some((match) => match.key === linked.key)) added.push(linked);
+    matches.splice(leads && rank === 0 ? 0 : firstPlace + rank, 0, ...added);
   }
   return matches.slice(0, limit);
 }
