@@ -33,6 +33,8 @@ export interface JsonMeasure {
   bytes: number;
   /** The most lists and objects that stand inside each other. */
   nesting: number;
+  /** False when a double keeps every number in it. */
+  mayLoseDigits: boolean;
 }
 
 /** Measures a text without parsing it. It need not be valid JSON. */
@@ -41,11 +43,12 @@ export function measureJsonText(text: string): JsonMeasure {
   let depth = 0;
   let nesting = 0;
   let digits = 0;
+  let exactNumbers = 0;
   for (let index = 0; index < text.length; index++) {
     const code = text.charCodeAt(index);
     if (isDigit(code) || code === POINT) {
       digits++;
-      if (digits === LONGEST_PLAIN_NUMBER + 1 && !isDouble(text, index + 1 - digits)) bytes += EXACT_NUMBER_BYTES;
+      if (digits === LONGEST_PLAIN_NUMBER + 1 && !isDouble(text, index + 1 - digits)) exactNumbers++;
       continue;
     }
     if (code === QUOTE) {
@@ -61,11 +64,11 @@ export function measureJsonText(text: string): JsonMeasure {
     } else if (code === CLOSE_OBJECT || code === CLOSE_LIST) {
       depth--;
     } else if (digits > 0 && (code === SMALL_E || code === CAPITAL_E)) {
-      bytes += EXACT_NUMBER_BYTES;
+      exactNumbers++;
     }
     digits = 0;
   }
-  return { bytes, nesting };
+  return { bytes: bytes + exactNumbers * EXACT_NUMBER_BYTES, nesting, mayLoseDigits: exactNumbers > 0 };
 }
 
 /** Most long fractions are only a double's own spelling. */
@@ -97,10 +100,10 @@ export interface JsonBounds {
  * Throws a `LimitError` past a bound, with `what` as its subject, and a `SyntaxError` for what is not JSON.
  */
 export function parseJsonWithin(text: string, { memory, maxNesting }: JsonBounds, what: string): unknown {
-  const { bytes, nesting } = measureJsonText(text);
+  const { bytes, nesting, mayLoseDigits } = measureJsonText(text);
   if (nesting > maxNesting) throw tooDeep(what, maxNesting);
   memory.hold(bytes);
-  return parseJson(text);
+  return mayLoseDigits ? parseJson(text) : JSON.parse(text);
 }
 
 export function tooDeep(what: string, maxNesting: number): LimitError {

@@ -38,6 +38,12 @@ export class Answer {
     return this.text.endsWith('}]}') && this.text.includes('"file":{"mimeType":');
   }
 
+  /** False only when it has neither `pagination` nor `responses`. */
+  get mayHaveNotes(): boolean {
+    if (this.#result) return this.#result.pagination !== undefined || this.#result.responses !== undefined;
+    return /"(pagination|responses)":/.test(this.text);
+  }
+
   get text(): string {
     this.#text ??= stringifyJson(this.#result);
     return this.#text;

@@ -66,11 +66,18 @@ export function compileFaultFinder(
     return soundsWell || !explains || (isPartial && coversSuccess);
   }
 
+  function isAllDeclared(object: JsonObject): boolean {
+    for (const key in object) if (!declared.has(key)) return false;
+    return true;
+  }
+
   function judgeObject(object: JsonObject): Fault | undefined {
+    // Each item of a list comes here, and most need no more.
+    if (isAllDeclared(object)) return undefined;
     const error = findError(object, (key) => declared.has(key));
     if (error || isOpen || isUnion) return error;
     const keys = Object.keys(object);
-    if (keys.length === 0 || keys.some((key) => declared.has(key))) return undefined;
+    if (keys.some((key) => declared.has(key))) return undefined;
     return { kind: 'other object', keys, said: messageIn(object) };
   }
 

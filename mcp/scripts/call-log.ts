@@ -45,8 +45,7 @@ export class CallLog {
   }
 
   notice(answer: Answer): void {
-    // An answer from the cache is parsed only if it may have something to say.
-    if (!/"(pagination|responses)":/.test(answer.text)) return;
+    if (!answer.mayHaveNotes) return;
     const { pagination, responses = [] } = answer.result;
     const notes = pagination ? [pagination] : [];
     for (const { path, cut, body, headers } of responses) {

@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { parseJson, stringifyJson } from '../../core/json.js';
-import { measureJsonText } from '../../core/json-weight.js';
+import { measureJsonText, parseJsonWithin } from '../../core/json-weight.js';
+import { UNMETERED } from '../../core/memory.js';
 
 test('agrees with JSON on all that a double can hold', () => {
   fc.assert(
@@ -68,4 +69,16 @@ test('nesting is measured without parsing, whatever the strings hold', () => {
     fc.property(fc.jsonValue(), (value) => measureJsonText(JSON.stringify(value)).nesting === depthOf(value)),
     { seed: 12, numRuns: 1000 },
   );
+});
+
+test('a text that is measured first keeps the same digits', () => {
+  const number = fc.oneof(
+    fc.stringMatching(/^-?(0|[1-9]\d{0,19})(\.\d{1,20})?([eE][+-]?\d{1,4})?$/, { size: 'medium' }),
+    fc.double({ noNaN: true, noDefaultInfinity: true }).map(String),
+  );
+  const property = fc.property(number, fc.string(), (digits, noise) => {
+    const text = `[${JSON.stringify(noise)},{"n":${digits}}]`;
+    expect(parseJsonWithin(text, { memory: UNMETERED, maxNesting: 9 }, 'It')).toStrictEqual(parseJson(text));
+  });
+  fc.assert(property, { seed: 3, numRuns: 3000 });
 });
