@@ -11,7 +11,7 @@ export interface Page extends Partial<Record<SignName, unknown>> {
   /** One list for each field that holds the items. */
   lists: unknown[][];
   items: unknown[];
-  /** The identifying values of each item. */
+  /** The identifying values of each item, if any were asked for. */
   identities: unknown[][];
 }
 
@@ -33,7 +33,8 @@ export function readPage(value: unknown, { list, signs, identity }: Additions, p
   if (!isJsonObject(value) && !Array.isArray(value)) return undefined;
   const lists = held.map((each): unknown[] => (Array.isArray(each) ? each : []));
   const [items = []] = lists;
-  const identities = items.map((item) => identity.map((_, index) => take(item, `id${index}`)));
+  const identityOf = (item: unknown): unknown[] => identity.map((_, index) => take(item, `id${index}`));
+  const identities = identity.length > 0 ? items.map(identityOf) : [];
   return { ...values, lists, items, identities };
 }
 
