@@ -19,17 +19,31 @@ const oneAtATime = createSemaphore(1);
 
 type Container = unknown[] | JsonObject;
 
+interface Place {
+  depth: number;
+  /** Those of the objects around it. A list adds none. */
+  keys: string[];
+}
+
+export type TrimItem = (item: unknown) => unknown;
+
+export interface Slicing {
+  /** How to keep less of each item of the large list under these keys. What it drops is never copied by a collection. */
+  trimFor?(keys: string[]): TrimItem | undefined;
+  sliceLength?: number;
+}
+
 /** `parseJsonWithin` for a large text in UTF-8, which lets other calls run between slices of it. */
 export async function parseJsonInTurns(
   text: Buffer,
   bounds: JsonBounds,
   what: string,
-  sliceLength: number = SLICE_BYTES,
+  slicing: Slicing = {},
 ): Promise<unknown> {
   await oneAtATime.acquire();
   const memory = temporaryAccount(bounds.memory);
   try {
-    return await parseSlices(text, { memory, maxNesting: bounds.maxNesting, what, sliceLength });
+    return await parseSlices(text, { memory, maxNesting: bounds.maxNesting, what, ...slicing });
   } catch (error) {
     memory.close();
     throw error;
@@ -38,28 +52,29 @@ export async function parseJsonInTurns(
   }
 }
 
-async function parseSlices(
-  text: Buffer,
-  options: JsonBounds & { what: string; sliceLength: number },
-): Promise<unknown> {
-  const { memory, maxNesting, what, sliceLength } = options;
+async function parseSlices(text: Buffer, options: JsonBounds & Slicing & { what: string }): Promise<unknown> {
+  const { memory, maxNesting, what, trimFor, sliceLength = SLICE_BYTES } = options;
   const isContainerAt = (index: number): boolean => text[index] === OPEN_LIST || text[index] === OPEN_OBJECT;
 
   /** Reads the members between two boundaries of a container, and gives their number. */
-  function addMembers(container: Container, members: string, depth: number): number {
+  function addMembers(container: Container, members: string, depth: number, trim?: TrimItem): number {
     const slice = Array.isArray(container) ? `[${members}]` : `{${members}}`;
-    const { bytes, nesting } = measureJsonText(slice);
+    const { bytes, nesting, mayLoseDigits } = measureJsonText(slice);
     if (depth + nesting > maxNesting) throw tooDeep(what, maxNesting);
     memory.hold(bytes);
-    const parsed = parseJson(slice) as Container;
+    const parsed = (mayLoseDigits ? parseJson(slice) : JSON.parse(slice)) as Container;
     const keys = Array.isArray(parsed) ? undefined : Object.keys(parsed);
     if (keys) for (const key of keys) add(container, key, (parsed as JsonObject)[key]);
-    else for (const item of parsed as unknown[]) add(container, '', item);
+    else for (const item of parsed as unknown[]) add(container, '', trim ? trim(item) : item);
     return (keys ?? (parsed as unknown[])).length;
   }
 
   /** Reads a member that is a container itself, and gives the boundary after it. Undefined for any other member. */
-  async function addLargeMember(container: Container, start: number, depth: number): Promise<number | undefined> {
+  async function addLargeMember(
+    container: Container,
+    start: number,
+    { depth, keys }: Place,
+  ): Promise<number | undefined> {
     let at = skipSpace(text, start);
     let key = '';
     if (!Array.isArray(container)) {
@@ -71,22 +86,27 @@ async function parseSlices(
     }
     if (!isContainerAt(at) || depth >= DEEPEST_SPLIT) return undefined;
     memory.hold(key.length);
-    const { value, end } = await readContainer(at, depth + 1);
+    const { value, end } = await readContainer(at, {
+      depth: depth + 1,
+      keys: Array.isArray(container) ? keys : [...keys, key],
+    });
     add(container, key, value);
     return skipSpace(text, end);
   }
 
-  async function readContainer(start: number, depth: number): Promise<{ value: Container; end: number }> {
+  async function readContainer(start: number, place: Place): Promise<{ value: Container; end: number }> {
+    const { depth, keys } = place;
     if (depth >= maxNesting) throw tooDeep(what, maxNesting);
     const isList = text[start] === OPEN_LIST;
     const closing = isList ? CLOSE_LIST : CLOSE_OBJECT;
     const value: Container = isList ? [] : {};
+    const trim = isList ? trimFor?.(keys) : undefined;
     for (let at = start + 1; ; ) {
       await nextTurn();
       const near = lastBoundary(text, at, at + sliceLength);
-      const afterLarge = near === undefined ? await addLargeMember(value, at, depth) : undefined;
+      const afterLarge = near === undefined ? await addLargeMember(value, at, place) : undefined;
       const stop = near ?? afterLarge ?? firstBoundary(text, at);
-      const count = afterLarge === undefined ? addMembers(value, text.toString('utf8', at, stop), depth) : 1;
+      const count = afterLarge === undefined ? addMembers(value, text.toString('utf8', at, stop), depth, trim) : 1;
       const isClosed = text[stop] === closing;
       const isEmpty = isClosed && at === start + 1;
       if ((count === 0 && !isEmpty) || (!isClosed && text[stop] !== COMMA)) throw notJson(stop);
@@ -97,7 +117,7 @@ async function parseSlices(
 
   const start = skipSpace(text, 0);
   if (!isContainerAt(start)) return parseJsonWithin(text.toString(), options, what);
-  const { value, end } = await readContainer(start, 0);
+  const { value, end } = await readContainer(start, { depth: 0, keys: [] });
   if (skipSpace(text, end) < text.length) throw notJson(end);
   return value;
 }

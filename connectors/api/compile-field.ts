@@ -48,7 +48,9 @@ export function compileField({ root, key, nodes }: SelectedRoot, api: Api): RunF
       request.quote = (body) => quoteWithoutKeys(body, reader.findQuotedKeys(context.withheld?.bySource.get(source)));
       request.observe = (last) => reader.readRefusal(last, reading);
       response = await upstream.send(request, transient);
-      const answer = await parseAhead(response, transient, `The answer of ${source}`);
+      const answer = await parseAhead(response, transient, `The answer of ${source}`, (keys) =>
+        reader.trimFor(keys, context),
+      );
       return answer.parsed ? await reader.readLarge(answer, reading) : reader.read(answer, reading);
     } catch (error) {
       const failure = toResultError(error, [key]);

@@ -1,6 +1,7 @@
 import type { SelectionNode } from 'graphql';
 import type { CallContext } from '../../core/call-context.js';
 import { isJsonObject, type JsonObject, stringifyJson } from '../../core/json.js';
+import type { TrimItem } from '../../core/json-in-turns.js';
 import { weightOf } from '../../core/json-weight.js';
 import { Meter } from '../../core/memory.js';
 import type { BackendResponse, ErrorList, ResultError } from '../../core/result.js';
@@ -28,6 +29,7 @@ import type { Endpoint, Types } from './model.js';
 import { isAcknowledgement, outcomeOfFault } from './read-notice.js';
 import { selectAhead } from './select-ahead.js';
 import type { ShowHeaders } from './show-headers.js';
+import { compileTrim } from './trim-items.js';
 import { createKeyFinder, createQuotedKeyFinder, type FindKeys, nameOf } from './withheld-keys.js';
 
 const MOST_READ = 64_000;
@@ -58,6 +60,8 @@ export interface Reading {
 
 export interface Reader {
   findQuotedKeys: FindKeys;
+  /** For the list under `keys` in a large answer, while that is parsed. */
+  trimFor(keys: string[], context: CallContext): TrimItem | undefined;
   /** Gives the field's value. The call is charged the part of the answer that is kept. */
   read(parseable: Parseable, reading: Reading): unknown;
   /** The same, in several turns, for an answer that is `parsed` already. */
@@ -230,6 +234,11 @@ export function compileReader(field: ReadField, { source, upstream, types, findA
 
   return {
     findQuotedKeys,
+    trimFor(keys, context) {
+      // A write's answer may be quoted whole, and a header is checked against all the withheld values in the body.
+      if (isWrite || withheldOf(context)?.size) return undefined;
+      return compileTrim(answer, field.selections, types, keys);
+    },
     async readLarge(parseable, reading) {
       const { context } = reading;
       const options = { memory: context.memory, withheld: withheldOf(context) };

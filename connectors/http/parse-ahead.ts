@@ -1,4 +1,4 @@
-import { LARGE_JSON, parseJsonInTurns } from '../../core/json-in-turns.js';
+import { LARGE_JSON, parseJsonInTurns, type Slicing } from '../../core/json-in-turns.js';
 import { type JsonBounds, parseJsonWithin } from '../../core/json-weight.js';
 import type { UpstreamResponse } from './exchange.js';
 
@@ -19,10 +19,15 @@ export function parseLater(response: UpstreamResponse, bounds: JsonBounds, what:
 }
 
 /** Parses a large JSON answer while other calls go on, so that `parseWhole` has only to hand it over, or to throw. */
-export async function parseAhead(response: UpstreamResponse, bounds: JsonBounds, what: string): Promise<Parseable> {
+export async function parseAhead(
+  response: UpstreamResponse,
+  bounds: JsonBounds,
+  what: string,
+  trimFor?: Slicing['trimFor'],
+): Promise<Parseable> {
   const parseable = parseLater(response, bounds, what);
   if (!isLargeJson(response)) return parseable;
-  const [outcome] = await Promise.allSettled([parseJsonInTurns(withoutMark(response.body), bounds, what)]);
+  const [outcome] = await Promise.allSettled([parseJsonInTurns(withoutMark(response.body), bounds, what, { trimFor })]);
   function parseWhole(): unknown {
     if (outcome.status === 'rejected') throw outcome.reason;
     return outcome.value;

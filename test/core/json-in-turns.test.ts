@@ -7,7 +7,8 @@ import { openMemoryAccount, UNMETERED } from '../../core/memory.js';
 const LEAVES = ['1', '-0.5', '9007199254740993', 'null', 'true', '""', '"a,]}\\\\"', '"\\"[{:"', '"é😀"'];
 const KEYS = ['"a"', '"b"', '"__proto__"', '"7"', '"\\",:"'];
 const bounds = { memory: UNMETERED, maxNesting: 100 };
-const inTurns = (text, slice, within = bounds) => parseJsonInTurns(Buffer.from(text), within, 'It', slice);
+const inTurns = (text, slice, within = bounds) =>
+  parseJsonInTurns(Buffer.from(text), within, 'It', { sliceLength: slice });
 
 test('a text in slices gives what it gives whole, and is refused when that is', async () => {
   const random = seededRandom(1);

@@ -54,6 +54,43 @@ test('a large REST answer is selected whole, and an item of the wrong shape is n
   });
 });
 
+test.each([false, true])('a large answer reads as a small one does, with undeclared: %s', async (undeclared) => {
+  const sample = [{ id: 1, 'the-text': 'a', constructor: 'c', part: { id: 2, size: 3 } }];
+  const odd = [
+    { id: 2, extra: 1 },
+    { id: 3, error: 'Half of it.' },
+    { error: 'None of it.' },
+    { other: 1 },
+    {},
+    7,
+    null,
+  ];
+  const items = JSON.stringify([...sample, ...odd, { part: [], 'the-text': null }, { constructor: 'only' }]);
+  let padding = '';
+  const api = await backend(({ path }) => {
+    const list = `${items.slice(0, -1)}${padding}]`.replace('},{', `}${padding},{`);
+    return path === '/list' ? list : `{"count":9,"the-rows":${list}}`;
+  });
+  const rest = { list: { get: '/list', sample: './list.json' }, page: { get: '/page', sample: './page.json' } };
+  const { execute } = await start(
+    { sources: { api: { url: api.url, rest, undeclared } } },
+    { 'list.json': JSON.stringify(sample), 'page.json': JSON.stringify({ count: 1, 'the-rows': sample }) },
+  );
+  const selections = ['id', '__typename', 'id: the_text a: id', 'part { id } b: part { size }', 'constructor'];
+  if (undeclared) selections.push('additionalProperties');
+  const queries = selections.flatMap((fields) => [
+    `{ list { ${fields} } }`,
+    `{ page { the_rows { ${fields} } again: the_rows { ... { part { size } } } } }`,
+  ]);
+  for (const query of queries) {
+    padding = '';
+    const small = await execute(query);
+    expect(small.data.list ?? small.data.page.the_rows, query).toHaveLength(10);
+    padding = ' '.repeat(1024 ** 2 + 1);
+    expect(await execute(query), query).toEqual(small);
+  }
+});
+
 test('a large answer may start with a byte-order mark', async () => {
   const rows = rowsOf(ROWS).map(({ id, text }) => ({ id, text }));
   const api = await backend(() => `\uFEFF${JSON.stringify(rows)}`);
