@@ -53,7 +53,7 @@ async function presentBody(
   const runTool = usage.innerCalls === undefined && !usage.hasWritten ? runToolFor?.(caller) : undefined;
   const hint = runTool && `${runTool} can filter or count all of this in one call.`;
   const whole = result instanceof Answer ? { ...result.result } : result;
-  const owner = ownerOf(caller, config);
+  const owner = (): string => ownerOf(caller, config);
   const files = filesIn(whole);
   const dropped = files.filter(
     ({ base64, path }) => path[0] !== 'data' || measureResult(base64, config) > maxResultTokens,

@@ -1,10 +1,10 @@
 // The least that a script costs: QuickJS in workers behind node:http, with no limit, check, log or reset between scripts.
 import { once } from 'node:events';
 import { isMainThread, parentPort, Worker } from 'node:worker_threads';
-import release from '@jitl/quickjs-wasmfile-release-sync';
-import { newQuickJSWASMModuleFromVariant, type QuickJSHandle, type QuickJSSyncVariant } from 'quickjs-emscripten-core';
 import type { JsonObject } from '../../core/json.js';
 import { createSemaphore } from '../../core/semaphore.js';
+import { compileQuickJs } from '../../mcp/scripts/sandbox/compile-quickjs.js';
+import { loadQuickJs, type OwnValue, succeeded } from '../../mcp/scripts/sandbox/quickjs.js';
 import { getterFor, serveCalls } from '../support/bare-server.js';
 
 interface Arguments {
@@ -14,25 +14,43 @@ interface Arguments {
 
 // As many as weft gives one caller.
 const WORKERS = 4;
-const GUEST = `let settle;
+const GUEST = `(post) => {
+  let settle;
+  globalThis.post = post;
   globalThis.graphql = (query, variables) => new Promise((resolve) => {
     settle = resolve;
     post(JSON.stringify({ query, variables }));
   });
-  (json) => settle(JSON.parse(json).data)`;
+  return (json) => settle(JSON.parse(json).data);
+}`;
 
 /** Its messages alternate: a script, and the answer to that script's one call. */
 async function work(): Promise<void> {
-  const context = (await newQuickJSWASMModuleFromVariant(release as unknown as QuickJSSyncVariant)).newContext();
-  const post = context.newFunction('post', (text) => void parentPort?.postMessage(context.getString(text)));
-  context.setProp(context.global, 'post', post);
-  const evaluate = (code: string): QuickJSHandle => context.evalCode(code, 'script.js', { type: 'global' }).unwrap();
-  const answer = evaluate(GUEST);
-  const settle = (json: QuickJSHandle): void => context.callFunction(answer, context.undefined, json).dispose();
+  const wasmMemory = new WebAssembly.Memory({ initial: 256, maximum: 32_768 });
+  const quickjs = await loadQuickJs({
+    wasmModule: compileQuickJs(),
+    wasmMemory,
+    stackBytes: 1024 ** 2,
+    shouldStop: () => false,
+  });
+  const context = quickjs.newContext();
+  const evaluate = (code: string): OwnValue => succeeded(context.evaluate(code, 'script.js', 'global'));
+  const post = context.newFunction(
+    'post',
+    (text) => void parentPort?.postMessage(context.textOf(text, Number.POSITIVE_INFINITY)),
+  );
+  const answer = succeeded(context.call(evaluate(GUEST), [post]));
+
+  function settle(json: string): void {
+    const text = context.newValue(json);
+    context.free(succeeded(context.call(answer, [text])));
+    context.free(text);
+  }
+
   parentPort?.on('message', ({ code, json }: { code?: string; json: string }) => {
-    if (code) evaluate(`(async () => {${code}})().then((data) => post(JSON.stringify({ data })))`).dispose();
-    else context.newString(json).consume(settle);
-    context.runtime.executePendingJobs().dispose();
+    if (code) context.free(evaluate(`(async () => {${code}})().then((data) => post(JSON.stringify({ data })))`));
+    else settle(json);
+    quickjs.runJobs();
   });
 }
 

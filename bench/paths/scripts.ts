@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { percentile } from '../../tooling/summarize-log.js';
 import { weftFiles } from '../speed/fixture.js';
 import { type Child, scratch, startListening, startWeft } from '../support/child.js';
-import { type Contender, httpCaller, inTurns } from '../support/load.js';
+import { type Contender, httpCaller, IN_FLIGHT, inTurns } from '../support/load.js';
 import { againstTarget, type Section } from '../support/section.js';
 
 const BACKEND = new URL('../speed/backend.js', import.meta.url);
@@ -17,25 +17,30 @@ const ROUNDS = 5;
 const trivial: Section = {
   header: ['script', 'run µs', 'execute µs', 'ratio', 'target', ''],
   cases: ['one call'],
-  async *run([name = ''], calls = 2000) {
+  async *run([name = ''], calls = 3000) {
     const backend = await startListening(BACKEND);
     const dir = scratch(weftFiles(backend.url));
     const weft = await startWeft(join(dir, 'weft.yaml'), dir);
     const bare = await startListening(BARE, backend.url);
-    function contendersOf(server: Child & { url: string }): [run: Contender, execute: Contender] {
+    function contendersOf(server: Child & { url: string }, inFlight: number): [run: Contender, execute: Contender] {
       const call = httpCaller(server.url);
+      const run = (id: number): Promise<string> =>
+        call('run', { code: `return await graphql('${QUERY}', { id: '${id}' });` });
+      const execute = (id: number): Promise<string> => call('execute', { query: QUERY, variables: { id: String(id) } });
       return [
-        [server, (turn) => call('run', { code: `return await graphql('${QUERY}', { id: '${turn % 1000}' });` })],
-        [server, (turn) => call('execute', { query: QUERY, variables: { id: String(turn % 1000) } })],
+        [server, (turn) => run(turn % 1000), inFlight],
+        [server, (turn) => execute(turn % 1000), inFlight],
       ];
     }
-    const [run, execute] = contendersOf(weft);
-    const others = contendersOf(bare);
-    for (const [, ask] of [run, ...others]) strictEqual(await ask(1), await execute[1](1));
-    const [script, plain, bareScript, barePlain] = await inTurns(calls, run, execute, ...others);
-    yield [name, ...againstTarget(script, plain, 3)];
-    yield ['with bare QuickJS workers and no weft', ...againstTarget(bareScript, barePlain)];
-    yield ['derived: what those add, and one execute', ...againstTarget(bareScript - barePlain + plain, plain)];
+    for (const inFlight of [1, IN_FLIGHT]) {
+      const [run, execute] = contendersOf(weft, inFlight);
+      const others = contendersOf(bare, inFlight);
+      for (const [, ask] of [run, ...others]) strictEqual(await ask(1), await execute[1](1));
+      const [script, plain, bareScript, barePlain] = await inTurns(calls, run, execute, ...others);
+      yield [`${name}, ${inFlight} in flight`, ...againstTarget(script, plain, 3)];
+      yield ['with bare QuickJS workers and no weft', ...againstTarget(bareScript, barePlain)];
+      yield ['derived: what those add, and one execute', ...againstTarget(bareScript - barePlain + plain, plain)];
+    }
     await Promise.all([weft.stop(), bare.stop(), backend.stop()]);
   },
 };

@@ -73,11 +73,12 @@ export interface Figures {
   p99: number;
 }
 
-/** Makes a fixed number of calls, `IN_FLIGHT` at a time. */
+/** Makes a fixed number of calls, `inFlight` at a time. */
 export async function measure(
   server: Child,
   calls: number,
   call: (turn: number) => Promise<unknown>,
+  inFlight: number = IN_FLIGHT,
 ): Promise<Figures> {
   const times: number[] = [];
   const before = await server.gauges();
@@ -90,7 +91,7 @@ export async function measure(
       times.push(performance.now() - start);
     }
   }
-  await Promise.all(Array.from({ length: IN_FLIGHT }, worker));
+  await Promise.all(Array.from({ length: inFlight }, worker));
   const seconds = (performance.now() - started) / 1000;
   return {
     cpu: ((await server.gauges()).cpu - before.cpu) / calls,
@@ -100,8 +101,8 @@ export async function measure(
   };
 }
 
-/** A server, and how to make one call to it. */
-export type Contender = [server: Child, call: (turn: number) => Promise<unknown>];
+/** A server, how to make one call to it, and how many are made at a time. */
+export type Contender = [server: Child, call: (turn: number) => Promise<unknown>, inFlight?: number];
 
 /**
  * Each contender's median round by CPU time. They take turns, so that a change in the machine's load meets all alike.
@@ -110,8 +111,8 @@ export type Contender = [server: Child, call: (turn: number) => Promise<unknown>
 export async function figuresInTurns(calls: number, contenders: Contender[]): Promise<Figures[]> {
   const measured = contenders.map((): Figures[] => []);
   for (let round = 0; round < ROUNDS.warmUp + ROUNDS.measured; round++) {
-    for (const [index, [server, call]] of contenders.entries()) {
-      const figures = await measure(server, calls, (turn) => call(round * calls + turn));
+    for (const [index, [server, call, inFlight]] of contenders.entries()) {
+      const figures = await measure(server, calls, (turn) => call(round * calls + turn), inFlight);
       if (round >= ROUNDS.warmUp) measured[index]?.push(figures);
     }
   }

@@ -29,7 +29,7 @@ export async function presentResponse(
   caller: Caller,
   { config, budget }: ToolServices,
 ): Promise<ToolOutput> {
-  const { value, ...output } = await budget.fit(main.forModel, ownerOf(caller, config));
+  const { value, ...output } = await budget.fit(main.forModel, () => ownerOf(caller, config));
   return { ...output, structured: value, ...(value !== main.forPage && { meta: { structuredContent: main.forPage } }) };
 }
 

@@ -35,8 +35,8 @@ export interface FitOptions {
 }
 
 export interface Budget {
-  /** `owner` stands for the caller. */
-  fit(result: Pick<GraphQLResult, 'errors'> & JsonObject, owner: string, options?: FitOptions): Promise<Fitted>;
+  /** `owner` gives what stands for the caller. Only a result that is cut needs that. */
+  fit(result: Pick<GraphQLResult, 'errors'> & JsonObject, owner: () => string, options?: FitOptions): Promise<Fitted>;
   more(cursor: string, owner: string, memory?: MemoryAccount): Promise<Fitted>;
 }
 
@@ -148,7 +148,8 @@ export function createBudget({ store, maxTokens, cursorTtl, format }: BudgetOpti
       const whole = isOver || isFarOver(folded, reach) ? undefined : spell(folded, isError);
       if (whole && whole.tokens <= maxTokens) return whole;
       const present = Object.fromEntries(Object.entries(folded).filter(([, value]) => value !== undefined));
-      return settle((room) => draftFirst(present, owner, room, hint), randomUUID(), isError);
+      const own = owner();
+      return settle((room) => draftFirst(present, own, room, hint), randomUUID(), isError);
     },
 
     async more(cursor, owner, memory = UNMETERED) {

@@ -20,6 +20,7 @@ export interface InnerCalls {
   hasEnded: boolean;
   /** Those in flight that have begun no write. */
   reads: Set<AbortController>;
+  writes: Set<AbortController>;
 }
 
 export interface InnerCallOptions {
@@ -37,6 +38,12 @@ export interface InnerCallOptions {
 export function endCalls(calls: InnerCalls): void {
   calls.hasEnded = true;
   for (const read of calls.reads) read.abort();
+}
+
+/** A caller who has gone cannot be told of writes either. */
+export function cancelCalls(calls: InnerCalls): void {
+  endCalls(calls);
+  for (const write of calls.writes) write.abort();
 }
 
 /** Serves one `graphql()` or `tools.X()` of a script. Only an unexpected fault rejects. */
@@ -59,8 +66,6 @@ export async function innerCall(request: string, options: InnerCallOptions): Pro
   const cancel = new AbortController();
   setMaxListeners(0, cancel.signal);
   let finishWrite: ((result: GraphQLResult) => void) | undefined;
-  const abort = (): void => cancel.abort();
-  context.signal?.addEventListener('abort', abort);
   calls.reads.add(cancel);
   try {
     const asked = parseJsonWithin(request, { memory, maxNesting: context.maxNesting }, "A script's request");
@@ -69,6 +74,7 @@ export async function innerCall(request: string, options: InnerCallOptions): Pro
       if (calls.hasEnded) return 'The script has ended.';
       if (options.writeRefusal) return options.writeRefusal;
       calls.reads.delete(cancel);
+      calls.writes.add(cancel);
       finishWrite = log.startWrite(fields, number, variables);
       return undefined;
     }
@@ -93,8 +99,8 @@ export async function innerCall(request: string, options: InnerCallOptions): Pro
     stop(error.message);
     return reply('{}');
   } finally {
-    context.signal?.removeEventListener('abort', abort);
     calls.reads.delete(cancel);
+    calls.writes.delete(cancel);
   }
 }
 

@@ -1,4 +1,4 @@
-import { type AnyNode, type Options, type Program, parse } from 'acorn';
+import { type AnyNode, getLineInfo, type Options, type Program, parse } from 'acorn';
 
 // A round number is a scale, as in `wei / 1000000000000000000`, and must stay one that other numbers can meet.
 const ROUND = /^\d{1,3}0+$/;
@@ -23,14 +23,17 @@ export class CodeError extends Error {
 export function parseJavaScript(code: string, options: Partial<Options>): Program {
   let program: Program;
   try {
-    program = parse(code, { ecmaVersion: 'latest', locations: true, ...options });
+    program = parse(code, { ecmaVersion: 'latest', ...options });
   } catch (error) {
     const { message, loc } = error as SyntaxError & { loc?: { line: number } };
     throw new CodeError(`SyntaxError: ${message.replace(/ \(\d+:\d+\)$/, '')}.`, loc?.line);
   }
   const imported = /import|export/.test(code) ? nodesOf(program).find(isImport) : undefined;
   if (imported)
-    throw new CodeError('A script has no imports. graphql and tools are globals.', imported.loc?.start.line);
+    throw new CodeError(
+      'A script has no imports. graphql and tools are globals.',
+      getLineInfo(code, imported.start).line,
+    );
   return program;
 }
 

@@ -44,7 +44,7 @@ export async function readScript({ name, file, text }: ScriptFile, limits: Limit
   };
   let program: Program;
   try {
-    program = parseJavaScript(text, { sourceType: 'module' });
+    program = parseJavaScript(text, { sourceType: 'module', locations: true });
   } catch (error) {
     if (error instanceof CodeError) return skip(error.message, error.line);
     throw error;

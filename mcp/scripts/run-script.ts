@@ -9,7 +9,7 @@ import { withOverrides } from '../../core/with-overrides.js';
 import type { Script, ScriptHost, ScriptResult, ToolContext } from '../tool.js';
 import { CallLog } from './call-log.js';
 import { explainThrown } from './explain-failure.js';
-import { endCalls, type InnerCalls, innerCall } from './inner-call.js';
+import { cancelCalls, endCalls, type InnerCallOptions, type InnerCalls, innerCall } from './inner-call.js';
 import type { Ending } from './sandbox/messages.js';
 import { openSandbox, type Reply, type Stopped } from './sandbox/open-sandbox.js';
 
@@ -25,7 +25,7 @@ export async function runScript(script: Script, context: ToolContext, limits: Li
   context.usage.innerCalls ??= 0;
   const sandbox = openSandbox(ownerOf(context.caller), limits);
   const log = new CallLog();
-  const calls: InnerCalls = { hasEnded: false, reads: new Set() };
+  const calls: InnerCalls = { hasEnded: false, reads: new Set(), writes: new Set() };
   const inFlight = new Set<Promise<unknown>>();
   const faults: unknown[] = [];
 
@@ -34,11 +34,25 @@ export async function runScript(script: Script, context: ToolContext, limits: Li
     endCalls(calls);
   }
 
-  // A call that needs no backend never lets the event loop turn, so each starts in a turn of its own.
-  let lastTurn: Promise<unknown> = Promise.resolve();
+  // A call that needs no backend never lets the event loop turn, so each after the first starts in a turn of its own.
+  let lastTurn: Promise<unknown> | undefined;
   function takeTurn(): Promise<unknown> {
-    lastTurn = lastTurn.then(() => nextTurn());
+    lastTurn = lastTurn?.then(() => nextTurn()) ?? Promise.resolve();
     return lastTurn;
+  }
+
+  async function serve(request: string, options: InnerCallOptions): Promise<Reply> {
+    const call = takeTurn().then(() => innerCall(request, options));
+    inFlight.add(call);
+    try {
+      return await call;
+    } catch (fault) {
+      faults.push(fault);
+      stop('Internal error.');
+      return { json: '{}', onTaken() {} };
+    } finally {
+      inFlight.delete(call);
+    }
   }
 
   /** A script that may not write cannot have another one write for it. */
@@ -47,21 +61,10 @@ export async function runScript(script: Script, context: ToolContext, limits: Li
       notice: (answer) => log.notice(answer),
       async run(own, outer) {
         const writeRefusal = inherited ?? own.writeRefusal;
-        // The outermost signal, since the inner call that started this script may be a read that is given up.
-        const inner = withOverrides(outer, { signal: context.signal, script: hostFor(writeRefusal), ...NOT_INHERITED });
+        const inner = withOverrides(outer, { script: hostFor(writeRefusal), ...NOT_INHERITED });
         const logs: string[] = [];
-        function onCall(request: string): Promise<Reply> {
-          const options = { script: own, context: inner, writeRefusal, log, calls, stop };
-          const call = takeTurn()
-            .then(() => innerCall(request, options))
-            .catch((fault: unknown): Reply => {
-              faults.push(fault);
-              stop('Internal error.');
-              return { json: '{}', onTaken() {} };
-            });
-          inFlight.add(call);
-          return call.finally(() => inFlight.delete(call));
-        }
+        const options = { script: own, context: inner, writeRefusal, log, calls, stop };
+        const onCall = (request: string): Promise<Reply> => serve(request, options);
         const program = { code: own.code, form: own.form, args: stringifyJson(own.args ?? {}) };
         const ending = await sandbox.run(program, { onCall, onLog: (line) => logs.push(line) });
         return { ...resultOf(ending, own, outer), ...(logs.length > 0 && { logs }) };
@@ -69,7 +72,11 @@ export async function runScript(script: Script, context: ToolContext, limits: Li
     };
   }
 
-  const cancel = (): void => stop('The call was cancelled.');
+  function cancel(): void {
+    sandbox.stop('The call was cancelled.');
+    cancelCalls(calls);
+  }
+
   const timeLeft = (): number => context.deadline - performance.now();
   const hasDeadline = Number.isFinite(context.deadline);
   const timeUp = (): void => stop(`The call took longer than ${limits.time}ms (limits.time).`);
@@ -79,13 +86,13 @@ export async function runScript(script: Script, context: ToolContext, limits: Li
 
   const result = await hostFor(undefined).run(script, context);
   clearTimeout(timer);
-  context.signal?.removeEventListener('abort', cancel);
   endCalls(calls);
   sandbox.close();
   if (inFlight.size > 0) {
     const pastDeadline = hasDeadline ? [sleep(timeLeft() + GRACE_MS, undefined, { ref: false })] : [];
-    await Promise.race([Promise.all(inFlight), ...pastDeadline]);
+    await Promise.race([Promise.allSettled(inFlight), ...pastDeadline]);
   }
+  context.signal?.removeEventListener('abort', cancel);
   if (faults.length > 0) throw faults[0];
   const isUnawaited = result.warning !== undefined;
   return { ...result, ...((result.errors || isUnawaited) && log.writes(isUnawaited)), ...log.pagination() };

@@ -1,11 +1,5 @@
-import release from '@jitl/quickjs-wasmfile-release-sync';
-import {
-  newQuickJSWASMModuleFromVariant,
-  newVariant,
-  type QuickJSRuntime,
-  type QuickJSSyncVariant,
-} from 'quickjs-emscripten-core';
 import { takeImage } from './memory-image.js';
+import { loadQuickJs, type QuickJs } from './quickjs.js';
 import { createRealm, type Realm } from './realm.js';
 
 const PAGE_BYTES = 64 * 1024;
@@ -15,12 +9,11 @@ const STACK_BYTES = 1024 ** 2;
 // More than can lie in the heap before the first block that is asked for here.
 const EARLY_HEAP_BYTES = 16 * 1024;
 
-export interface Engine {
-  runtime: QuickJSRuntime;
+export interface Engine extends Pick<QuickJs, 'hasJobs' | 'runJobs'> {
   maxBytes: number;
   /** A realm in which nothing has run. */
   takeRealm(): Realm;
-  /** Makes it as it was when it was new, to the byte. False when it cannot be, and must be dropped. */
+  /** Makes it as it was when it was new, to the byte; what it has grown by is zeros. False when it cannot be, and must be dropped. */
   reset(): boolean;
   isOutOfMemory(): boolean;
   memory: WebAssembly.Memory;
@@ -46,24 +39,21 @@ export async function createEngine(
     lastGrowthFailed = false;
     return before;
   };
-  const variant = newVariant(release as unknown as QuickJSSyncVariant, { wasmModule, wasmMemory });
-  const quickjs = await newQuickJSWASMModuleFromVariant(variant);
-  const { _malloc: malloc } = (quickjs as unknown as { module: { _malloc(bytes: number): number } }).module;
-  const heapStart = malloc(1) - EARLY_HEAP_BYTES;
-  const runtime = quickjs.newRuntime({ maxStackSizeBytes: STACK_BYTES });
-  runtime.setInterruptHandler(shouldStop);
-  const first = createRealm(runtime);
-  const restore = takeImage(wasmMemory, { heapStart, stackBytes: STACK_BYTES, malloc });
+  const quickjs = await loadQuickJs({ wasmModule, wasmMemory, stackBytes: STACK_BYTES, shouldStop });
+  const heapStart = quickjs.firstBlock - EARLY_HEAP_BYTES;
+  const first = createRealm(quickjs);
+  const restore = takeImage(wasmMemory, { heapStart, stackBytes: STACK_BYTES, malloc: quickjs.malloc });
   let taken = 0;
   return {
-    runtime,
+    hasJobs: quickjs.hasJobs,
+    runJobs: quickjs.runJobs,
     maxBytes,
     takeRealm() {
       taken++;
-      return taken === 1 ? first : createRealm(runtime);
+      return taken === 1 ? first : createRealm(quickjs);
     },
     reset() {
-      // The library keeps its own record of each further realm, outside the memory.
+      // Each further realm has its functions recorded outside the memory.
       if (taken > 1 || lastGrowthFailed || !restore()) return false;
       taken = 0;
       first.host = undefined;

@@ -11,13 +11,15 @@ export interface GuestHost {
   threw(json: string): void;
   /** The same JSON, with each number that a double would change as a string that starts with the mark. */
   markNumbers(json: string): string;
+  // Every call begins with the same memory, so all that must differ comes from these two.
+  mark(): string;
+  /** 32 hexadecimal digits. */
+  seed(): string;
 }
 
 export interface Guest {
-  /** Comes before any of the script. Every call begins with the same memory, so all that must differ is given here. */
-  begin(mark: string, seed: string): void;
-  start(form: string, evaluated: unknown, args: string): void;
-  answer(id: number, json: string): void;
+  start(form: string, evaluated: unknown, args: string, hasMarks: boolean): void;
+  answer(id: number, json: string, hasMarks: boolean): void;
 }
 
 interface Call {
@@ -30,13 +32,23 @@ type Replacer = (this: unknown, key: string, value: unknown) => unknown;
 
 export function createGuest(host: GuestHost): Guest {
   const { parse, stringify } = JSON;
-  const unmarked = (json: string): string => json.replace(new RegExp(`"${mark}([-+.\\deE]+)"`, 'g'), '$1');
+  const { getPrototypeOf } = Object;
   const longDecimals = new WeakMap<object, string>();
   const inFlight = new Map<number, Call>();
   const waiting: Call[] = [];
-  let mark = '';
+  let mark: string | undefined;
+  let random: (() => number) | undefined;
   let callCount = 0;
   let hasLogRoom = true;
+
+  function ownMark(): string {
+    mark ??= host.mark();
+    return mark;
+  }
+
+  function unmarked(json: string): string {
+    return mark && json.includes(mark) ? json.replace(new RegExp(`"${mark}([-+.\\deE]+)"`, 'g'), '$1') : json;
+  }
 
   function toNumber(digits: string): unknown {
     if (/^-?\d+$/.test(digits)) return BigInt(digits);
@@ -46,27 +58,35 @@ export function createGuest(host: GuestHost): Guest {
     return boxed;
   }
 
-  function read(json: string, reviver?: Replacer): unknown {
-    if (!json.includes(mark)) return parse(json, reviver);
+  function read(json: string, hasMarks: boolean, reviver?: Replacer): unknown {
+    if (!hasMarks) return parse(json, reviver);
+    const start = ownMark();
     return parse(json, function (this: unknown, key: string, value: unknown) {
-      const exact = typeof value === 'string' && value.startsWith(mark) ? toNumber(value.slice(mark.length)) : value;
+      const exact = typeof value === 'string' && value.startsWith(start) ? toNumber(value.slice(start.length)) : value;
       return reviver ? reviver.call(this, key, exact) : exact;
     });
   }
 
+  function withDigitsMarked(value: unknown): unknown {
+    if (typeof value === 'bigint') return ownMark() + value;
+    // A long decimal comes only from a text that had marks.
+    const digits = mark && typeof value === 'object' && value ? longDecimals.get(value) : undefined;
+    return digits ? ownMark() + digits : value;
+  }
+
   function markingDigits(replacer?: Replacer): Replacer {
-    return function (this: unknown, key: string, original: unknown): unknown {
-      const member = replacer ? replacer.call(this, key, original) : original;
-      if (typeof member === 'bigint') return mark + member;
-      return typeof member === 'object' && member && longDecimals.has(member)
-        ? mark + longDecimals.get(member)
-        : member;
+    return function (this: unknown, key: string, value: unknown): unknown {
+      return withDigitsMarked(replacer ? replacer.call(this, key, value) : value);
     };
   }
 
-  function write(value: unknown, replacer?: Replacer, space?: string | number): string | undefined {
-    const json = stringify(value, markingDigits(replacer), space);
-    return json?.includes(mark) ? unmarked(json) : json;
+  function write(value: unknown, replacer: Replacer, space?: string | number): string | undefined {
+    const json = stringify(value, replacer, space);
+    return json && unmarked(json);
+  }
+
+  function forHost(key: string, value: unknown): unknown {
+    return typeof value === 'string' ? value : withDigitsMarked(asData(key, value));
   }
 
   /** JSON would turn each of these into `{}` or `null` without a word. */
@@ -74,6 +94,7 @@ export function createGuest(host: GuestHost): Guest {
     if (typeof value === 'number') return Number.isFinite(value) ? value : String(value);
     if (typeof value === 'function') throw new TypeError(`${key || 'The value'} is a function. Call it.`);
     if (typeof value !== 'object' || value === null || Array.isArray(value)) return value;
+    if (getPrototypeOf(value) === Object.prototype && !(Symbol.iterator in value)) return value;
     if (value instanceof Promise) throw new TypeError(`${key || 'The value'} is a promise. Await it.`);
     if (value instanceof Error) return { message: value.message, ...(value as object) };
     if (value instanceof RegExp) return String(value);
@@ -99,13 +120,13 @@ export function createGuest(host: GuestHost): Guest {
     const error = new Error();
     return new Promise((resolve, reject) => {
       const settle: Call['settle'] = (result) => {
-        const [first] = result.errors ?? [];
+        const first = result.errors?.[0];
         if (isFull) resolve(result);
         else if (!first) resolve(result.data);
         else reject(Object.assign(error, { name: 'GraphQLError', message: first.message }, result));
       };
       callCount++;
-      waiting.push({ id: callCount, json: write(request, asData) ?? '', settle });
+      waiting.push({ id: callCount, json: write(request, forHost) ?? '', settle });
       sendWaiting();
     });
   }
@@ -132,7 +153,7 @@ export function createGuest(host: GuestHost): Guest {
   function show(value: unknown): string {
     if (typeof value === 'string' || value instanceof Error) return String(value);
     try {
-      return write(value, asData) ?? 'undefined';
+      return write(value, forHost) ?? 'undefined';
     } catch {
       return Object.prototype.toString.call(value);
     }
@@ -146,14 +167,12 @@ export function createGuest(host: GuestHost): Guest {
     const { name, message, stack, errors } = Object(thrown);
     const text = typeof message === 'string' ? message : show(thrown);
     const described = { name: String(name ?? ''), message: text.slice(0, 10_000), stack: String(stack ?? '') };
-    host.threw(write(name === 'GraphQLError' ? { ...described, errors } : described) ?? '{}');
+    host.threw(write(name === 'GraphQLError' ? { ...described, errors } : described, markingDigits()) ?? '{}');
   }
 
-  async function finish(form: string, evaluated: unknown, args: string): Promise<unknown> {
-    // Some models write their function with `graphql`, or with `{ graphql, tools }`, as its parameter.
-    if (form === 'body') return (evaluated as (...given: unknown[]) => unknown)(graphql, tools);
+  async function runModule(form: string, evaluated: unknown, args: unknown): Promise<unknown> {
     const { default: main, ...others } = (await evaluated) as { default: (args: unknown) => unknown };
-    if (form === 'module') return main(read(args));
+    if (form === 'module') return main(args);
     const values = Object.entries(others).filter(([, value]) => typeof value !== 'function');
     return { exported: Object.fromEntries(values), hasMain: typeof main === 'function' };
   }
@@ -184,26 +203,39 @@ export function createGuest(host: GuestHost): Guest {
   const console = { log, info: log, warn: log, error: log, debug: log, table: log, dir: log };
   Object.assign(graphql, { graphql, tools });
   Object.assign(globalThis, { graphql, tools, console });
-  JSON.parse = (text, reviver) => read(/\d{16}/.test(text) ? host.markNumbers(String(text)) : String(text), reviver);
+  Math.random = () => {
+    random ??= seededRandom(host.seed());
+    return random();
+  };
+  JSON.parse = (given, reviver) => {
+    const text = String(given);
+    const marked = /\d{16}/.test(text) ? host.markNumbers(text) : text;
+    return read(marked, marked.length > text.length, reviver);
+  };
   JSON.stringify = (value: unknown, replacer?: unknown, space?: string | number): string =>
     Array.isArray(replacer)
       ? unmarked(stringify(parse(stringify(value, markingDigits()) ?? 'null'), replacer, space))
-      : (write(value, typeof replacer === 'function' ? (replacer as Replacer) : undefined, space) as string);
+      : (write(
+          value,
+          markingDigits(typeof replacer === 'function' ? (replacer as Replacer) : undefined),
+          space,
+        ) as string);
 
   return {
-    begin(ownMark, seed) {
-      mark = ownMark;
-      Math.random = seededRandom(seed);
+    async start(form, evaluated, args, hasMarks) {
+      try {
+        // Some models write their function with `graphql`, or with `{ graphql, tools }`, as its parameter.
+        const body = evaluated as (...given: unknown[]) => unknown;
+        const value = await (form === 'body' ? body(graphql, tools) : runModule(form, evaluated, read(args, hasMarks)));
+        host.returned(write(value, forHost));
+      } catch (thrown) {
+        fail(thrown);
+      }
     },
-    start(form, evaluated, args) {
-      finish(form, evaluated, args)
-        .then((value) => host.returned(write(value, asData)))
-        .catch(fail);
-    },
-    answer(id, json) {
+    answer(id, json, hasMarks) {
       const call = inFlight.get(id);
       inFlight.delete(id);
-      call?.settle(read(json) as object);
+      call?.settle(read(json, hasMarks) as object);
       sendWaiting();
     },
   };

@@ -1,7 +1,8 @@
 // Emscripten lays a memory out as static data, then a stack that grows down, then a heap that grows up.
 const STATIC_BYTES = 128 * 1024;
 const PROBE_BYTES = 1024 ** 2;
-const CLEAN = Buffer.alloc(64 * 1024);
+const BLOCK_BYTES = 64 * 1024;
+const CLEAN_LINE = Buffer.alloc(64);
 
 export interface ImageOptions {
   /** Where the stack ends and the heap begins, or a little before. */
@@ -16,12 +17,19 @@ export interface ImageOptions {
  */
 export function takeImage(memory: WebAssembly.Memory, { heapStart, stackBytes, malloc }: ImageOptions): () => boolean {
   const size = memory.buffer.byteLength;
-  const bytes = Buffer.from(memory.buffer);
-  const words = new Uint32Array(memory.buffer, 0, STATIC_BYTES / 4);
+  let bytes = Buffer.from(memory.buffer);
+  let words = new Uint32Array(memory.buffer, 0, STATIC_BYTES / 4);
   const statics = words.slice();
   // QuickJS checks its stack only between frames, so it may pass its bound a little.
-  const stackLimit = heapStart - stackBytes - CLEAN.length;
-  const isClean = (start: number): boolean => CLEAN.compare(bytes, start, start + CLEAN.length) === 0;
+  const stackLimit = heapStart - stackBytes - BLOCK_BYTES;
+  const stackTop = heapStart - BLOCK_BYTES;
+
+  /** Pages that were never written are all one page of zeros, so comparing them with themselves is quickest. */
+  function isClean(start: number, end: number): boolean {
+    const second = start + CLEAN_LINE.length;
+    if (CLEAN_LINE.compare(bytes, start, second) !== 0) return false;
+    return bytes.compare(bytes, start, end - CLEAN_LINE.length, second, end) === 0;
+  }
 
   // The heap's end is a word of the static data: of those that a large allocation changes, the highest address.
   const before = Buffer.from(bytes.subarray(heapStart, heapStart + PROBE_BYTES));
@@ -35,10 +43,13 @@ export function takeImage(memory: WebAssembly.Memory, { heapStart, stackBytes, m
   const heap = Buffer.from(before.subarray(0, heapEnd - heapStart));
 
   function restore(): boolean {
-    if (memory.buffer.byteLength !== size) return false;
-    if (!isClean(stackLimit - CLEAN.length)) return false;
-    // Most of the stack is never touched, and reading that costs less than writing it.
-    for (let at = stackLimit; at < heapStart; at += CLEAN.length) if (!isClean(at)) bytes.set(CLEAN, at);
+    if (bytes.buffer !== memory.buffer) {
+      bytes = Buffer.from(memory.buffer);
+      words = new Uint32Array(memory.buffer, 0, STATIC_BYTES / 4);
+    }
+    if (!isClean(stackLimit - BLOCK_BYTES, stackLimit)) return false;
+    // Most scripts touch only the top of the stack, and reading the rest costs less than writing it.
+    bytes.fill(0, isClean(stackLimit, stackTop) ? stackTop : stackLimit, heapStart);
     bytes.fill(0, heapEnd, words[endIndex]);
     bytes.set(heap, heapStart);
     words.set(statics);

@@ -4,14 +4,10 @@ import { type Lease, leaseWorker } from './pool.js';
 
 // What leaves the sandbox is parsed on the main thread, where it takes several times its size.
 const MEMORY_PER_VALUE = 8;
-const LARGEST_KEPT_MEMORY = 32 * 1024 ** 2;
 // A script has only a few calls in flight, so copies of this size need no account.
 const SMALL_REPLY = 16 * 1024;
 const CLOSE_MS = 1000;
 const LEAST_WAIT_MS = 20;
-
-/** The workers that have started up. That takes time, which is not the script's. */
-const loaded = new WeakSet<Lease['worker']>();
 
 export type Stopped = { kind: 'stopped'; message: string };
 
@@ -49,15 +45,14 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
   let scriptCount = 0;
   /** The size of the worker's memory, while it is known to have nothing to do. */
   let idleBytes: number | undefined;
-  let onOpened = (): void => {};
-  const opened = new Promise<void>((resolve) => {
-    onOpened = resolve;
-  });
-
-  /** Waking a worker is much of what a small script costs, so these wait for the next message. */
+  /** Waking a worker is much of what a small script costs, so messages go together where they can. */
   const unsent: ToWorker[] = [];
-  const send = (message: ToWorker): void => lease?.worker.postMessage([...unsent.splice(0), message]);
-  const onExit = (): void => stop('The script crashed its sandbox.');
+  let isOpen = false;
+
+  function send(message: ToWorker): void {
+    unsent.push(message);
+    if (isOpen) lease?.send(unsent.splice(0));
+  }
 
   function endAll(message: string): void {
     stopped ??= { kind: 'stopped', message };
@@ -67,30 +62,31 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
     for (const reply of untaken.values()) reply.onTaken();
     scripts.clear();
     untaken.clear();
-    onOpened();
   }
 
-  function release(how: 'keep' | 'end'): void {
+  /** Without the size of its memory, the worker may be busy. */
+  function release(memoryBytes?: number): void {
     clearTimeout(clock);
-    lease?.worker.off('message', onMessage).off('exit', onExit);
-    lease?.release(how);
+    const own = lease;
     lease = undefined;
+    if (memoryBytes === undefined) own?.end();
+    else own?.keep(memoryBytes);
   }
 
   function stop(message: string): void {
     endAll(message);
-    release('end');
+    release();
   }
 
   /** The worker's own busy time, read from outside, since a loop of slow native calls never lets it look at a clock. */
-  function watchTime({ worker }: Lease): void {
-    const start = worker.performance.eventLoopUtilization();
+  function watchTime({ busyTime }: Lease): void {
+    const start = busyTime();
     function check(): void {
-      const left = scriptTime - worker.performance.eventLoopUtilization(start).active;
+      const left = scriptTime - (busyTime() - start);
       if (left > 0) clock = setTimeout(check, Math.max(left, LEAST_WAIT_MS));
       else stop(`The script computed for more than ${scriptTime}ms (limits.scriptTime).`);
     }
-    check();
+    clock = setTimeout(check, Math.max(scriptTime, LEAST_WAIT_MS));
   }
 
   async function answer({ script, call, json }: Extract<FromWorker, { type: 'call' }>): Promise<void> {
@@ -105,18 +101,25 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
   }
 
   function begin(): void {
+    isOpen = true;
     if (lease && scriptTime > 0 && !stopped) watchTime(lease);
-    onOpened();
+    if (scriptCount > 0) lease?.send(unsent.splice(0));
   }
 
-  function releaseIdle(memoryBytes: number): void {
-    release(memoryBytes > LARGEST_KEPT_MEMORY ? 'end' : 'keep');
+  function onGranted(granted: Lease): void {
+    lease = granted;
+    const open: ToWorker = { type: 'open', memoryBytes: scriptMemory, largestValue };
+    if (granted.isNew) {
+      granted.send([open]);
+    } else {
+      unsent.unshift(open);
+      begin();
+    }
   }
 
   function onMessage(message: FromWorker): void {
     switch (message.type) {
       case 'opened':
-        if (lease) loaded.add(lease.worker);
         begin();
         break;
       case 'call':
@@ -138,27 +141,20 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
         stop(describeOverflow(message.overflow, limits));
         break;
       case 'closed':
-        releaseIdle(message.memoryBytes);
+        release(message.memoryBytes);
     }
   }
 
-  const stopWaiting = leaseWorker(owner, (granted) => {
-    lease = granted;
-    lease.worker.on('message', onMessage).on('exit', onExit);
-    const open: ToWorker = { type: 'open', memoryBytes: scriptMemory, largestValue };
-    if (!loaded.has(lease.worker)) return send(open);
-    unsent.push(open);
-    begin();
-  });
+  const onExit = (): void => stop('The script crashed its sandbox.');
+  const stopWaiting = leaseWorker({ owner, onGranted, onMessage, onExit });
 
   return {
-    async run(program, events) {
-      await opened;
-      if (stopped) return stopped;
+    run(program, { onCall, onLog }) {
+      if (stopped) return Promise.resolve(stopped);
       const script = scriptCount++;
       idleBytes = undefined;
       return new Promise((end) => {
-        scripts.set(script, { end, ...events });
+        scripts.set(script, { end, onCall, onLog });
         send({ type: 'start', script, program });
       });
     },
@@ -166,10 +162,11 @@ export function openSandbox(owner: string, limits: SandboxLimits): Sandbox {
     close() {
       endAll('The script that called it has ended.');
       if (!lease) return;
-      if (idleBytes !== undefined) return releaseIdle(idleBytes);
+      if (!isOpen) return release();
+      if (idleBytes !== undefined) return release(idleBytes);
       send({ type: 'close' });
       // A script that was called and not awaited may still be computing.
-      clock = setTimeout(() => release('end'), CLOSE_MS);
+      clock = setTimeout(release, CLOSE_MS);
     },
   };
 }

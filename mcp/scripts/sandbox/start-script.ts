@@ -1,7 +1,7 @@
-import { randomUUID } from 'node:crypto';
-import type { QuickJSHandle } from 'quickjs-emscripten-core';
+import { randomBytes, randomUUID } from 'node:crypto';
 import { markExactNumbers } from '../../../core/json.js';
 import { type Ending, type FromWorker, type Program, SCRIPT_FILE } from './messages.js';
+import type { OwnValue, Value } from './quickjs.js';
 import type { HostFunctions, Realm } from './realm.js';
 
 const MOST_IN_FLIGHT = 16;
@@ -29,18 +29,17 @@ export function startScript(
   { id, realm, largestValue, post, onTooLarge }: ScriptOptions,
 ): RunningScript {
   const { context, guest } = realm;
-  const mark = `n${randomUUID().replaceAll('-', '')}:`;
+  const mark = `n${randomUUID()}:`;
   const log = { lines: 0, characters: 0 };
   let inFlight = 0;
   let ending: Ending | undefined;
 
   /** Undefined for what is no string, or too long a one to be copied out. */
-  function textOf(handle: QuickJSHandle | undefined): string | undefined {
-    if (!handle || context.typeof(handle) !== 'string') return undefined;
-    const length = context.getProp(handle, 'length').consume((each) => context.getNumber(each));
-    if (length <= largestValue) return context.getString(handle);
-    onTooLarge();
-    return undefined;
+  function textOf(value: Value | undefined): string | undefined {
+    if (!value || !context.isString(value)) return undefined;
+    const text = context.textOf(value, largestValue);
+    if (text === undefined) onTooLarge();
+    return text;
   }
 
   function writeLog(line: string): boolean {
@@ -54,16 +53,15 @@ export function startScript(
     return fits;
   }
 
-  const yesOrNo = (value: boolean): QuickJSHandle => (value ? context.true : context.false);
   const functions: HostFunctions = {
     call(call, request) {
       const json = inFlight < MOST_IN_FLIGHT && ending?.kind !== 'threw' ? textOf(request) : undefined;
-      if (json === undefined) return context.false;
+      if (json === undefined) return false;
       inFlight++;
-      post({ type: 'call', script: id, call: context.getNumber(call), json });
-      return context.true;
+      post({ type: 'call', script: id, call: context.numberOf(call), json });
+      return true;
     },
-    log: (line) => yesOrNo(writeLog(String(JSON.parse(textOf(line) ?? '""')))),
+    log: (line) => writeLog(String(JSON.parse(textOf(line) ?? '""'))),
     returned(value) {
       ending ??= { kind: 'returned', json: textOf(value), unfinished: inFlight };
       return undefined;
@@ -75,40 +73,44 @@ export function startScript(
     markNumbers(text) {
       const json = textOf(text) ?? '';
       // The scanner takes only valid JSON. What is not is left for the script's own parser to complain of.
-      return context.newString(isJson(json) ? markExactNumbers(json, mark) : json);
+      return isJson(json) ? markExactNumbers(json, mark) : json;
     },
+    mark: () => mark,
+    seed: () => randomBytes(16).toString('hex'),
   };
   realm.host = functions;
 
-  function failWith(error: QuickJSHandle): void {
-    const read = (key: string): string => context.getProp(error, key).consume((value) => textOf(value) ?? '');
+  function failWith(error: OwnValue): void {
+    function read(key: string): string {
+      const member = context.memberOf(error, key);
+      const text = textOf(member) ?? '';
+      context.free(member);
+      return text;
+    }
     const json = JSON.stringify({ name: read('name'), message: read('message'), stack: read('stack') });
     ending ??= { kind: 'threw', json };
-    error.dispose();
+    context.free(error);
   }
 
-  function callGuest(name: string, args: QuickJSHandle[]): void {
-    const result = context.callMethod(guest, name, args);
-    if (result.error) failWith(result.error);
-    else result.value.dispose();
-    for (const handle of args) handle.dispose();
+  /** Both of the guest's functions end with a text of JSON, and whether it has marks. */
+  function callGuest(callee: Value, first: OwnValue[], json: string): void {
+    const marked = markExactNumbers(json, mark);
+    const args = [...first, context.newValue(marked), context.newValue(marked.length > json.length)];
+    const outcome = context.call(callee, args);
+    if (outcome.error === undefined) context.free(outcome.value);
+    else failWith(outcome.error);
+    for (const value of args) context.free(value);
   }
 
-  callGuest('begin', [context.newString(mark), context.newString(randomUUID().replaceAll('-', ''))]);
-  const evaluated = context.evalCode(program.code, SCRIPT_FILE, {
-    type: program.form === 'body' ? 'global' : 'module',
-  });
-  if (evaluated.error) {
-    failWith(evaluated.error);
-  } else {
-    const args = context.newString(markExactNumbers(program.args, mark));
-    callGuest('start', [context.newString(program.form), evaluated.value, args]);
-  }
+  const evaluated = context.evaluate(program.code, SCRIPT_FILE, program.form === 'body' ? 'global' : 'module');
+  if (evaluated.error === undefined)
+    callGuest(guest.start, [context.newValue(program.form), evaluated.value], program.args);
+  else failWith(evaluated.error);
 
   return {
     answer(call, json) {
       inFlight--;
-      callGuest('answer', [context.newNumber(call), context.newString(markExactNumbers(json, mark))]);
+      callGuest(guest.answer, [context.newValue(call)], json);
     },
     ending() {
       if (ending?.kind === 'threw') return ending;

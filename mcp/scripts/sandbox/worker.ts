@@ -28,7 +28,6 @@ function overflow(call: Call, what: Overflow): void {
 
 function step(call: Call, message: Extract<ToWorker, { script: number }>): void {
   const { engine, largestValue, scripts } = call;
-  const { runtime } = engine;
   const id = message.script;
   if (message.type === 'start') {
     const onTooLarge = (): void => overflow(call, 'value');
@@ -37,7 +36,7 @@ function step(call: Call, message: Extract<ToWorker, { script: number }>): void 
     scripts.get(id)?.answer(message.call, message.json);
     if (message.wantsReceipt && scripts.has(id)) post({ type: 'taken', script: id, call: message.call });
   }
-  while (runtime.hasPendingJob() && !engine.isOutOfMemory()) runtime.executePendingJobs().dispose();
+  while (engine.hasJobs() && !engine.isOutOfMemory()) engine.runJobs();
   if (engine.isOutOfMemory()) overflow(call, 'memory');
   const ending = call.overflow ? undefined : scripts.get(id)?.ending();
   if (!ending) return;

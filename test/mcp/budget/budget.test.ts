@@ -50,7 +50,7 @@ function setUp(maxTokens, format: 'json' | 'toon' = 'json') {
 
   async function expectWhole(result) {
     const before = stringifyJson(result);
-    expect(stringifyJson(await gather(await budget.fit(result, 'ann')))).toBe(before);
+    expect(stringifyJson(await gather(await budget.fit(result, () => 'ann')))).toBe(before);
     expect(stringifyJson(result)).toBe(before);
   }
   return { budget, replica, state, entries, read, expectWhole };
@@ -65,13 +65,16 @@ describe('fit', () => {
     const { budget, entries } = setUp(200);
     const value = { data: { a: 1 }, pagination: { pages: 2 } };
     const text = '{"data":{"a":1},"pagination":{"pages":2}}';
-    expect(await budget.fit(value, 'ann')).toEqual({ text, tokens: countTokens(text), isError: false, value });
+    expect(await budget.fit(value, () => 'ann')).toEqual({ text, tokens: countTokens(text), isError: false, value });
     expect(entries.size).toBe(0);
   });
 
   it('cuts a list at whole items, and uses most of the budget', async () => {
     const { budget, read } = setUp(1000);
-    const fitted = await budget.fit({ data: { orders: orders(900), count: 900 }, pagination: { pages: 9 } }, 'ann');
+    const fitted = await budget.fit(
+      { data: { orders: orders(900), count: 900 }, pagination: { pages: 9 } },
+      () => 'ann',
+    );
     const { data, truncated, pagination } = read(fitted);
     const shown = data.orders.length;
     expect(data).toEqual({ orders: orders(shown), count: 900 });
@@ -85,7 +88,10 @@ describe('fit', () => {
 
   it('shares the room between lists, and keeps errors in sight', async () => {
     const { budget, read } = setUp(1000);
-    const fitted = await budget.fit({ data: { a: orders(500), b: orders(500) }, errors: [{ message: 'No.' }] }, 'ann');
+    const fitted = await budget.fit(
+      { data: { a: orders(500), b: orders(500) }, errors: [{ message: 'No.' }] },
+      () => 'ann',
+    );
     const { data, errors } = read(fitted);
     expect(Math.min(data.a.length, data.b.length)).toBeGreaterThan(20);
     expect(errors).toEqual([{ message: 'No.' }]);
@@ -94,7 +100,7 @@ describe('fit', () => {
 
   it('never parts a surrogate pair', async () => {
     const { budget, read } = setUp(201);
-    const first = read(await budget.fit({ data: { text: `a${'😀'.repeat(20_000)}` } }, 'ann'));
+    const first = read(await budget.fit({ data: { text: `a${'😀'.repeat(20_000)}` } }, () => 'ann'));
     const pieces = [first.data.text];
     for (let part = first; part.truncated; pieces.push(part.data)) {
       part = read(await budget.more(part.truncated[0].cursor, 'ann'));
@@ -106,7 +112,7 @@ describe('fit', () => {
   it('says so when the rest could not be stored', async () => {
     const { budget, state, read } = setUp(200);
     state.isUp = false;
-    const { truncated } = read(await budget.fit({ data: { text: 'word '.repeat(900) } }, 'ann'));
+    const { truncated } = read(await budget.fit({ data: { text: 'word '.repeat(900) } }, () => 'ann'));
     expect(truncated).toEqual([
       { path: ['text'], shown: expect.any(Number), total: 4500, lost: 'not stored; ask for less' },
     ]);
@@ -168,7 +174,7 @@ describe('the parts add up to the whole', () => {
 describe('a cursor', () => {
   async function cut() {
     const context = setUp(300);
-    const { truncated } = context.read(await context.budget.fit({ data: { orders: orders(200) } }, 'ann'));
+    const { truncated } = context.read(await context.budget.fit({ data: { orders: orders(200) } }, () => 'ann'));
     return { ...context, cursor: truncated[0].cursor };
   }
   const refusal = { isError: true, value: { errors: [{ extensions: { code: 'UNKNOWN_CURSOR' } }] } };
@@ -198,7 +204,10 @@ describe('a cursor', () => {
 describe('toon', () => {
   it('writes a uniform list as a table, whole when only the table fits', async () => {
     const result = { data: { orders: orders(40) } };
-    const { text, value } = await setUp(countTokens(JSON.stringify(result)) - 1, 'toon').budget.fit(result, 'ann');
+    const { text, value } = await setUp(countTokens(JSON.stringify(result)) - 1, 'toon').budget.fit(
+      result,
+      () => 'ann',
+    );
     expect(text).toContain('orders[40]{id,status,note}:');
     expect(value).toEqual(result);
   });
@@ -206,7 +215,7 @@ describe('toon', () => {
   it('fills the budget with a cut table, and loses no row', async () => {
     const { budget } = setUp(2000, 'toon');
     const all = orders(3000);
-    const parts = [await budget.fit({ data: { orders: all } }, 'ann')];
+    const parts = [await budget.fit({ data: { orders: all } }, () => 'ann')];
     for (let last: any = parts[0].value; last.truncated; last = parts.at(-1).value)
       parts.push(await budget.more(last.truncated[0].cursor, 'ann'));
     for (const { tokens } of parts) expect(tokens).toBeLessThanOrEqual(2000);
@@ -216,7 +225,7 @@ describe('toon', () => {
 
   it('keeps JSON when a table would change a number', async () => {
     const rows = times(20, () => ({ id: new ExactNumber('9007199254740993'), name: 'x' }));
-    const { text } = await setUp(2000, 'toon').budget.fit({ data: { rows } }, 'ann');
+    const { text } = await setUp(2000, 'toon').budget.fit({ data: { rows } }, () => 'ann');
     expect(text).toBe(stringifyJson({ data: { rows } }));
   });
 });
@@ -233,7 +242,7 @@ describe('foldErrors', () => {
 
   it('is applied by fit', async () => {
     const result = { data: null, errors: times(3, (index) => failed(index)) };
-    const { value } = await setUp(200).budget.fit(result, 'ann');
+    const { value } = await setUp(200).budget.fit(result, () => 'ann');
     expect(value.errors).toEqual([{ ...failed(0), extensions: { count: 3 } }]);
   });
 });

@@ -12,7 +12,7 @@ function run(engine, body) {
     post() {},
     onTooLarge() {},
   });
-  while (engine.runtime.hasPendingJob()) engine.runtime.executePendingJobs().dispose();
+  while (engine.hasJobs()) engine.runJobs();
   return script.ending();
 }
 
@@ -24,6 +24,7 @@ test('a reset engine is a new one to the byte, whatever ran in it', async () => 
     'let big = "secret".repeat(50_000).split("c"); big = null; return 1;',
     'new Uint8Array(6e6).fill(7); return 1;',
     'const down = (n) => (n ? down(n - 1) + "secret" : ""); return down(500).length;',
+    `function down() { let ${Array.from({ length: 2000 }, (_, n) => `v${n}`)}; down(); } try { down(); } catch { return 1; }`,
     'throw new Error("secret");',
     'graphql("{ secret }"); await new Promise(() => {});',
   ];
@@ -45,10 +46,19 @@ test('each call has its own random numbers', async () => {
   expect(numbers.every((number) => number >= 0 && number < 1)).toBe(true);
 });
 
-test('an engine that has grown, or has held two scripts, is not used again', async () => {
-  const grown = await createEngine(compileQuickJs(), 64 * 1024 ** 2, () => false);
-  run(grown, 'return new Uint8Array(2e7).length;');
-  expect(grown.reset()).toBe(false);
+test('an engine that has grown is reset too, and what it has grown by is zeros', async () => {
+  const engine = await createEngine(compileQuickJs(), 64 * 1024 ** 2, () => false);
+  const fresh = Buffer.from(new Uint8Array(engine.memory.buffer));
+  for (const length of [2e7, 4e7, 10]) {
+    expect(run(engine, `return new Uint8Array(${length}).fill(7).length;`)).toMatchObject({ json: `${length}` });
+    expect(engine.reset()).toBe(true);
+    const now = new Uint8Array(engine.memory.buffer);
+    expect(now.length).toBeGreaterThan(fresh.length);
+    expect(Buffer.concat([fresh], now.length).equals(now)).toBe(true);
+  }
+});
+
+test('an engine that has held two scripts is not used again', async () => {
   const shared = await createEngine(compileQuickJs(), 64 * 1024 ** 2, () => false);
   run(shared, 'return 1;');
   run(shared, 'return 2;');

@@ -99,6 +99,13 @@ describe('values', () => {
     expect(api.requests.at(-1).query.get('id')).toBe('9007199254740995');
   });
 
+  test('may stand in the code as any text, half a pair too', async () => {
+    const { run } = await setUp();
+    for (const text of ['\ud83d€€', '€\ude00', '😀', 'a\0b', '\ufeff']) {
+      expect(await run(`return ['${text}', \`${text}\`]; // ${text}`)).toEqual({ data: [text, text] });
+    }
+  });
+
   test('cross the sandbox unchanged', async () => {
     const { run } = await setUp();
     const values = fc.sample(fc.jsonValue({ stringUnit: 'binary', maxDepth: 3 }), { seed: 14, numRuns: 40 });
