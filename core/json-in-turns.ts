@@ -28,7 +28,7 @@ interface Place {
 export type TrimItem = (item: unknown) => unknown;
 
 export interface Slicing {
-  /** How to keep less of each item of the large list under these keys. What it drops is never copied by a collection. */
+  /** How to keep less of the items of the large list under these keys. An item that is larger than a slice stays whole. */
   trimFor?(keys: string[]): TrimItem | undefined;
   sliceLength?: number;
 }

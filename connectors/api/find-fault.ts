@@ -110,6 +110,11 @@ export function compileFaultFinder(
   };
 }
 
+/** Whether the report of an error may quote a declared property of the answer. */
+export function mayBeQuoted(key: string, errorShapes: AnswerSpec['errorShapes'] = []): boolean {
+  return VERDICT_KEY.test(key) || errorShapes.some((shape) => shape.includes(key));
+}
+
 /** `error: null`, `errors: []` and `error: { code: 0 }` come with successes. */
 function saysSomething(value: unknown): boolean {
   if (value === null) return false;

@@ -2,7 +2,7 @@ import type { SelectionNode } from 'graphql';
 import { isJsonObject, type JsonObject } from '../../core/json.js';
 import type { TrimItem } from '../../core/json-in-turns.js';
 import { collectFields, subselections } from './collect-fields.js';
-import { compileFaultFinder } from './find-fault.js';
+import { compileFaultFinder, mayBeQuoted } from './find-fault.js';
 import type { AnswerSpec, Types } from './model.js';
 import { nameOf } from './withheld-keys.js';
 
@@ -25,6 +25,8 @@ export function compileTrim(
 
   const [first, ...rest] = keys;
   if (first !== undefined) {
+    // An error may be found around the list, and must quote it as it came.
+    if (typeof type !== 'string' || mayBeQuoted(first, errorShapes)) return undefined;
     const [field, ...others] = read.filter(({ key }) => key === first);
     if (!field || others.length > 0) return undefined;
     const inner = subselections(nodes.filter(({ name }) => name.value === field.name));

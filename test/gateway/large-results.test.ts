@@ -91,6 +91,17 @@ test.each([false, true])('a large answer reads as a small one does, with undecla
   }
 });
 
+test('an error around a large list quotes its items as they came', async () => {
+  const row = '{"id":1,"text":"as sent"}';
+  const api = await backend(() => `{"success":[${row},${row}${' '.repeat(2 * 1024 ** 2)}],"error":"Only some."}`);
+  const { execute } = await start(
+    { sources: { api: { url: api.url, rest: { batch: { get: '/batch', sample: './batch.json' } } } } },
+    { 'batch.json': `{"success":[${row}]}` },
+  );
+  const { errors } = await execute('{ batch { success { id } } }');
+  expect(errors[0].message).toContain(`${row},${row}`);
+});
+
 test('a large answer may start with a byte-order mark', async () => {
   const rows = rowsOf(ROWS).map(({ id, text }) => ({ id, text }));
   const api = await backend(() => `\uFEFF${JSON.stringify(rows)}`);
