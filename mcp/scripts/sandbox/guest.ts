@@ -9,8 +9,8 @@ export interface GuestHost {
   log(json: string): boolean;
   returned(json: string | undefined): void;
   threw(json: string): void;
-  /** The same JSON, with each number that a double would change as a string that starts with the mark. */
-  markNumbers(json: string): string;
+  /** The JSON in this JSON string, with each number that a double would change as a marked string. Undefined if it has none. */
+  markNumbers(quoted: string): string | undefined;
   // Every call begins with the same memory, so all that must differ comes from these two.
   mark(): string;
   /** 32 hexadecimal digits. */
@@ -209,8 +209,8 @@ export function createGuest(host: GuestHost): Guest {
   };
   JSON.parse = (given, reviver) => {
     const text = String(given);
-    const marked = /\d{16}/.test(text) ? host.markNumbers(text) : text;
-    return read(marked, marked.length > text.length, reviver);
+    const marked = /\d{16}/.test(text) ? host.markNumbers(stringify(text)) : undefined;
+    return read(marked ?? text, marked !== undefined, reviver);
   };
   JSON.stringify = (value: unknown, replacer?: unknown, space?: string | number): string =>
     Array.isArray(replacer)

@@ -1,18 +1,17 @@
 import type { EmscriptenModule } from '@jitl/quickjs-ffi-types';
 
 const WORD_BYTES = 4;
-const MOST_BYTES_PER_CHARACTER = 3;
-const LONE_SURROGATE = /\p{Surrogate}/gu;
+const LONE_SURROGATE = /(\p{Surrogate})/u;
 
 /** What is copied into and out of a WebAssembly memory. */
 export interface Heap {
   /** Throws when the memory is full. */
   malloc(bytes: number): number;
-  /** The text is JavaScript or JSON. It lies in the memory as UTF-8, ended by a zero, while `use` runs. */
+  /** The text lies in the memory as UTF-8, ended by a zero, while `use` runs. */
   withText<Result>(text: string, use: (start: number, bytes: number) => Result): Result;
   withWords<Result>(words: number[], use: (start: number) => Result): Result;
-  /** The text up to the next zero, or undefined when it has more than `most` characters. */
-  textAt(start: number, most: number): string | undefined;
+  /** The text up to the next zero. */
+  textAt(start: number): string;
 }
 
 export function openHeap(module: EmscriptenModule): Heap {
@@ -37,12 +36,12 @@ export function openHeap(module: EmscriptenModule): Heap {
 
   return {
     malloc,
-    withText(given, use) {
-      // UTF-8 has no half of a pair, and an escape means the same in both languages.
-      const text = given.replace(LONE_SURROGATE, (half) => `\\u${half.charCodeAt(0).toString(16)}`);
-      const bytes = Buffer.byteLength(text);
+    withText(text, use) {
+      const encoded = LONE_SURROGATE.test(text) ? withHalves(text) : undefined;
+      const bytes = encoded?.length ?? Buffer.byteLength(text);
       const start = malloc(bytes + 1);
-      memory().write(text, start, bytes);
+      if (encoded) memory().set(encoded, start);
+      else memory().write(text, start, bytes);
       memory()[start + bytes] = 0;
       const result = use(start, bytes);
       module._free(start);
@@ -55,11 +54,16 @@ export function openHeap(module: EmscriptenModule): Heap {
       module._free(start);
       return result;
     },
-    textAt(start, most) {
-      const end = memory().indexOf(0, present(start));
-      if (end - start > most * MOST_BYTES_PER_CHARACTER) return undefined;
-      const text = memory().toString('utf8', start, end);
-      return text.length > most ? undefined : text;
-    },
+    textAt: (start) => memory().toString('utf8', present(start), memory().indexOf(0, start)),
   };
+}
+
+/** Node would replace half of a surrogate pair. QuickJS reads one that is encoded as any other character is. */
+function withHalves(text: string): Buffer {
+  const parts = text.split(LONE_SURROGATE).map((part, index) => {
+    if (index % 2 === 0) return Buffer.from(part);
+    const half = part.charCodeAt(0);
+    return Buffer.of(0xe0 | (half >> 12), 0x80 | ((half >> 6) & 0x3f), 0x80 | (half & 0x3f));
+  });
+  return Buffer.concat(parts);
 }

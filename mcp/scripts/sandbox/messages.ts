@@ -10,7 +10,7 @@ export interface Program {
 }
 
 export type Ending =
-  /** `unfinished` counts the calls that were still running when it returned. */
+  /** `unfinished` counts the calls that were still running when it returned, or began after that. */
   | { kind: 'returned'; json?: string; unfinished: number }
   | { kind: 'threw'; json: string }
   /** It awaits something that nothing can settle. */

@@ -80,7 +80,8 @@ export async function loadQuickJs({
   });
   const ffi = new (await variant.importFFI())(module);
   const heap = openHeap(module);
-  const firstBlock = heap.malloc(Uint32Array.BYTES_PER_ELEMENT);
+  // QuickJS notes here which context ran its last job.
+  const lastContext = heap.malloc(Uint32Array.BYTES_PER_ELEMENT) as JSContextPointerPointer;
   const runtime = ffi.QTS_NewRuntime();
   const functionsOf = new Map<JSContextPointer, HostFunction[]>();
 
@@ -115,6 +116,14 @@ export async function loadQuickJs({
     const functions: HostFunction[] = [];
     functionsOf.set(context, functions);
     const free = (value: JSValuePointer): void => ffi.QTS_FreeValuePointer(context, value);
+    const lengthKey = newValue(context, 'length');
+
+    function lengthOf(text: Value): number {
+      const member = ffi.QTS_GetProp(context, text, lengthKey);
+      const length = ffi.QTS_GetFloat64(context, member);
+      free(member);
+      return length;
+    }
 
     function outcomeOf(value: JSValuePointer): Outcome {
       const error = ffi.QTS_ResolveException(context, value);
@@ -147,13 +156,14 @@ export async function loadQuickJs({
       },
       isString(value) {
         const type = ffi.QTS_Typeof(context, value);
-        const name = heap.textAt(type, Number.POSITIVE_INFINITY);
+        const name = heap.textAt(type);
         module._free(type);
         return name === 'string';
       },
       textOf(value, most) {
+        if (lengthOf(value) > most) return undefined;
         const start = ffi.QTS_GetString(context, value);
-        const text = heap.textAt(start, most);
+        const text = heap.textAt(start);
         ffi.QTS_FreeCString(context, start);
         return text;
       },
@@ -161,6 +171,7 @@ export async function loadQuickJs({
       free,
       dispose() {
         functionsOf.delete(context);
+        free(lengthKey);
         ffi.QTS_FreeContext(context);
       },
     };
@@ -170,11 +181,10 @@ export async function loadQuickJs({
     newContext,
     hasJobs: () => ffi.QTS_IsJobPending(runtime) !== 0,
     runJobs() {
-      // It notes there which context ran last.
-      const result = ffi.QTS_ExecutePendingJob(runtime, ALL_JOBS, firstBlock as JSContextPointerPointer);
+      const result = ffi.QTS_ExecutePendingJob(runtime, ALL_JOBS, lastContext);
       ffi.QTS_FreeValuePointerRuntime(runtime, result);
     },
-    firstBlock,
+    firstBlock: lastContext,
     malloc: heap.malloc,
   };
 }

@@ -58,6 +58,7 @@ export function startScript(
       const json = inFlight < MOST_IN_FLIGHT && ending?.kind !== 'threw' ? textOf(request) : undefined;
       if (json === undefined) return false;
       inFlight++;
+      if (ending?.kind === 'returned') ending.unfinished++;
       post({ type: 'call', script: id, call: context.numberOf(call), json });
       return true;
     },
@@ -70,10 +71,11 @@ export function startScript(
       ending ??= { kind: 'threw', json: textOf(error) ?? '{}' };
       return undefined;
     },
-    markNumbers(text) {
-      const json = textOf(text) ?? '';
+    markNumbers(quoted) {
+      const json = String(JSON.parse(textOf(quoted) ?? '""'));
       // The scanner takes only valid JSON. What is not is left for the script's own parser to complain of.
-      return isJson(json) ? markExactNumbers(json, mark) : json;
+      const marked = isJson(json) ? markExactNumbers(json, mark) : json;
+      return marked === json ? undefined : marked;
     },
     mark: () => mark,
     seed: () => randomBytes(16).toString('hex'),
@@ -95,7 +97,7 @@ export function startScript(
   /** Both of the guest's functions end with a text of JSON, and whether it has marks. */
   function callGuest(callee: Value, first: OwnValue[], json: string): void {
     const marked = markExactNumbers(json, mark);
-    const args = [...first, context.newValue(marked), context.newValue(marked.length > json.length)];
+    const args = [...first, context.newValue(marked), context.newValue(marked !== json)];
     const outcome = context.call(callee, args);
     if (outcome.error === undefined) context.free(outcome.value);
     else failWith(outcome.error);

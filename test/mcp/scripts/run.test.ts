@@ -102,8 +102,14 @@ describe('values', () => {
   test('may stand in the code as any text, half a pair too', async () => {
     const { run } = await setUp();
     for (const text of ['\ud83d€€', '€\ude00', '😀', 'a\0b', '\ufeff']) {
-      expect(await run(`return ['${text}', \`${text}\`]; // ${text}`)).toEqual({ data: [text, text] });
+      expect(await run(`return ['${text}', String.raw\`${text}\`]; // ${text}`)).toEqual({ data: [text, text] });
     }
+  });
+
+  test('are parsed by JSON.parse as they stand, beside a long number', async () => {
+    const { runText } = await setUp();
+    expect(await runText(`return JSON.parse('["\\ud83d",${BIG}]')`)).toBe(`{"data":["\\ud83d",${BIG}]}`);
+    expect(await runText(`return JSON.parse('[${BIG}]\\0x')`)).toContain('SyntaxError');
   });
 
   test('cross the sandbox unchanged', async () => {
@@ -147,6 +153,7 @@ describe('the sandbox', () => {
     ['const all = []; for (;;) all.push(new Uint8Array(8e6))', 'limits.scriptMemory'],
     ['try { new Uint8Array(1e9) } catch {} return 1', 'limits.scriptMemory'],
     ['return "x".repeat(5e6)', 'limits.scriptMemory'],
+    ['return "€".repeat(4.3e6)', 'an eighth of limits.scriptMemory'],
     ['const f = () => f() + 1; return f()', 'stack'],
     ['let a = []; for (let n = 0; n < 600; n++) a = [a]; return a', 'limits.nesting'],
     ['for (;;) await graphql("{ orders { id } }").catch(() => {})', 'limits.upstreamCalls'],
@@ -250,6 +257,16 @@ describe('a partial answer', () => {
     const result = await run(`await ${addNote('a')};\n${end}`);
     expect(result).toMatchObject(failing(message));
     expect(result.writes).toEqual([{ field: 'addNote', outcome: 'happened', call: 1, data: { id: 77 } }]);
+  });
+
+  test('lists a write that began after the script had returned', async () => {
+    const { run } = await setUp({ tools: { mutations: 'all' } });
+    const late = `(async () => { for (let n = 0; n < 20; n++) await n; await ${addNote('bad')} })();`;
+    expect(await run(`${late} return 'done'`)).toMatchObject({
+      data: 'done',
+      warning: expect.stringContaining('Await them'),
+      writes: [{ field: 'addNote', outcome: 'did not happen' }],
+    });
   });
 
   test('waits for the writes in flight when another call fails', async () => {
