@@ -1,6 +1,6 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type JsonObject, parseJson } from './json.js';
-import { type JsonBounds, measureJsonText, parseJsonWithin, tooDeep } from './json-weight.js';
+import type { JsonObject } from './json.js';
+import { type JsonBounds, measureJsonText, parseJsonWithin, parseMeasured, tooDeep } from './json-weight.js';
 import { temporaryAccount } from './memory.js';
 import { createSemaphore } from './semaphore.js';
 
@@ -59,10 +59,9 @@ async function parseSlices(text: Buffer, options: JsonBounds & Slicing & { what:
   /** Reads the members between two boundaries of a container, and gives their number. */
   function addMembers(container: Container, members: string, depth: number, trim?: TrimItem): number {
     const slice = Array.isArray(container) ? `[${members}]` : `{${members}}`;
-    const { bytes, nesting, mayLoseDigits } = measureJsonText(slice);
-    if (depth + nesting > maxNesting) throw tooDeep(what, maxNesting);
-    memory.hold(bytes);
-    const parsed = (mayLoseDigits ? parseJson(slice) : JSON.parse(slice)) as Container;
+    const measure = measureJsonText(slice);
+    if (depth + measure.nesting > maxNesting) throw tooDeep(what, maxNesting);
+    const parsed = parseMeasured(slice, measure, memory) as Container;
     const keys = Array.isArray(parsed) ? undefined : Object.keys(parsed);
     if (keys) for (const key of keys) add(container, key, (parsed as JsonObject)[key]);
     else for (const item of parsed as unknown[]) add(container, '', trim ? trim(item) : item);

@@ -33,7 +33,7 @@ export interface JsonMeasure {
   bytes: number;
   /** The most lists and objects that stand inside each other. */
   nesting: number;
-  /** False when a double keeps every number in it. */
+  /** False when a double keeps every number in it. A test holds this to what `parseJson` finds. */
   mayLoseDigits: boolean;
 }
 
@@ -100,8 +100,12 @@ export interface JsonBounds {
  * Throws a `LimitError` past a bound, with `what` as its subject, and a `SyntaxError` for what is not JSON.
  */
 export function parseJsonWithin(text: string, { memory, maxNesting }: JsonBounds, what: string): unknown {
-  const { bytes, nesting, mayLoseDigits } = measureJsonText(text);
-  if (nesting > maxNesting) throw tooDeep(what, maxNesting);
+  const measure = measureJsonText(text);
+  if (measure.nesting > maxNesting) throw tooDeep(what, maxNesting);
+  return parseMeasured(text, measure, memory);
+}
+
+export function parseMeasured(text: string, { bytes, mayLoseDigits }: JsonMeasure, memory: MemoryAccount): unknown {
   memory.hold(bytes);
   return mayLoseDigits ? parseJson(text) : JSON.parse(text);
 }

@@ -38,7 +38,7 @@ const trivial: Section = {
       for (const [, ask] of [run, ...others]) strictEqual(await ask(1), await execute[1](1));
       const [script, plain, bareScript, barePlain] = await inTurns(calls, run, execute, ...others);
       yield [`${name}, ${inFlight} in flight`, ...againstTarget(script, plain, 3)];
-      yield ['with bare QuickJS workers and no weft', ...againstTarget(bareScript, barePlain)];
+      yield ['the bare server', ...againstTarget(bareScript, barePlain)];
       yield ['derived: what those add, and one execute', ...againstTarget(bareScript - barePlain + plain, plain)];
     }
     await Promise.all([weft.stop(), bare.stop(), backend.stop()]);
@@ -120,7 +120,7 @@ const growing: Section = {
     const cpus = await cpuInTurns([...ours, ...bare]);
     yield* growthOf('CPU ms', cpus);
     yield* growthOf('added MB', memories);
-    yield* growthOf('CPU ms with no weft', cpus.slice(SIZES.length));
+    yield* growthOf('CPU ms of the bare server', cpus.slice(SIZES.length));
     await Promise.all([backend, ...[...ours, ...bare].map(({ server }) => server)].map((child) => child.stop()));
   },
 };

@@ -1,5 +1,5 @@
 import { clip } from '../../core/brief.js';
-import { isJsonObject } from '../../core/json.js';
+import { isJsonObject, type JsonObject } from '../../core/json.js';
 import type { ResultError } from '../../core/result.js';
 import { SCRIPT_FILE } from './sandbox/messages.js';
 
@@ -40,8 +40,12 @@ export function errorAt(message: string, line: number | undefined, written: stri
 
 /** What a script threw, as the errors of a result. */
 export function explainThrown(thrown: unknown, written: string): ResultError[] {
-  const { name, message, stack, errors } = isJsonObject(thrown) ? thrown : ({} as Record<string, unknown>);
-  const frame = FRAME.exec(String(stack));
+  const { errors, ...parts }: JsonObject = isJsonObject(thrown) ? thrown : {};
+  // A script can tamper with what describes its error.
+  const [name, message, stack = ''] = [parts.name, parts.message, parts.stack].map((part) =>
+    typeof part === 'string' ? part : undefined,
+  );
+  const frame = FRAME.exec(stack);
   const line = frame ? Number(frame[1]) : undefined;
   const [first, ...others] = Array.isArray(errors) ? errors.filter(isResultError).slice(0, MOST_ERRORS) : [];
   if (first) {

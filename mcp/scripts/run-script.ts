@@ -84,15 +84,23 @@ export async function runScript(script: Script, context: ToolContext, limits: Li
   context.signal?.addEventListener('abort', cancel);
   if (context.signal?.aborted) cancel();
 
-  const result = await hostFor(undefined).run(script, context);
-  clearTimeout(timer);
-  endCalls(calls);
-  sandbox.close();
-  if (inFlight.size > 0) {
-    const pastDeadline = hasDeadline ? [sleep(timeLeft() + GRACE_MS, undefined, { ref: false })] : [];
-    await Promise.race([Promise.allSettled(inFlight), ...pastDeadline]);
+  async function finish(): Promise<void> {
+    clearTimeout(timer);
+    endCalls(calls);
+    sandbox.close();
+    if (inFlight.size > 0) {
+      const pastDeadline = hasDeadline ? [sleep(timeLeft() + GRACE_MS, undefined, { ref: false })] : [];
+      await Promise.race([Promise.allSettled(inFlight), ...pastDeadline]);
+    }
+    context.signal?.removeEventListener('abort', cancel);
   }
-  context.signal?.removeEventListener('abort', cancel);
+
+  let result: ScriptResult;
+  try {
+    result = await hostFor(undefined).run(script, context);
+  } finally {
+    await finish();
+  }
   if (faults.length > 0) throw faults[0];
   const isUnawaited = result.warning !== undefined;
   return { ...result, ...((result.errors || isUnawaited) && log.writes(isUnawaited)), ...log.pagination() };

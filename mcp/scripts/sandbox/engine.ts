@@ -5,6 +5,8 @@ import { createRealm, type Realm } from './realm.js';
 const PAGE_BYTES = 64 * 1024;
 // What this build of QuickJS asks for at its start.
 const LEAST_PAGES = 256;
+// Emscripten grows a memory by a twentieth or more, so it could never use less room than this.
+const LEAST_ROOM = 0.06;
 const STACK_BYTES = 1024 ** 2;
 // More than can lie in the heap before the first block that is asked for here.
 const EARLY_HEAP_BYTES = 16 * 1024;
@@ -35,7 +37,8 @@ export async function createEngine(
   // Emscripten asks for more than it needs, and then for less, so only the last try counts.
   wasmMemory.grow = (pages) => {
     lastGrowthFailed = true;
-    const before = grow(pages);
+    const room = maximum - wasmMemory.buffer.byteLength / PAGE_BYTES - pages;
+    const before = grow(room > 0 && room < maximum * LEAST_ROOM ? pages + room : pages);
     lastGrowthFailed = false;
     return before;
   };
@@ -43,19 +46,19 @@ export async function createEngine(
   const heapStart = quickjs.firstBlock - EARLY_HEAP_BYTES;
   const first = createRealm(quickjs);
   const restore = takeImage(wasmMemory, { heapStart, stackBytes: STACK_BYTES, malloc: quickjs.malloc });
-  let taken = 0;
+  const taken: Realm[] = [];
   return {
     hasJobs: quickjs.hasJobs,
     runJobs: quickjs.runJobs,
     maxBytes,
     takeRealm() {
-      taken++;
-      return taken === 1 ? first : createRealm(quickjs);
+      const realm = taken.length === 0 ? first : createRealm(quickjs);
+      taken.push(realm);
+      return realm;
     },
     reset() {
-      // Each further realm has its functions recorded outside the memory.
-      if (taken > 1 || lastGrowthFailed || !restore()) return false;
-      taken = 0;
+      if (lastGrowthFailed || !restore()) return false;
+      for (const realm of taken.splice(0)) if (realm !== first) realm.context.forget();
       first.host = undefined;
       return true;
     },

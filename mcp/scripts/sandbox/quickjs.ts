@@ -41,6 +41,8 @@ export interface Context {
   numberOf(value: Value): number;
   free(value: OwnValue): void;
   dispose(): void;
+  /** For one that has gone with the reset of the memory. */
+  forget(): void;
 }
 
 export interface QuickJs {
@@ -174,6 +176,7 @@ export async function loadQuickJs({
         free(lengthKey);
         ffi.QTS_FreeContext(context);
       },
+      forget: () => void functionsOf.delete(context),
     };
   }
 

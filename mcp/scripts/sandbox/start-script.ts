@@ -42,6 +42,11 @@ export function startScript(
     return text;
   }
 
+  function unquoted(json: Value | undefined): string {
+    const text: unknown = JSON.parse(textOf(json) ?? '""');
+    return typeof text === 'string' ? text : '';
+  }
+
   function writeLog(line: string): boolean {
     const room = MOST_LOG_CHARACTERS - log.characters;
     if (room < 0) return false;
@@ -62,7 +67,7 @@ export function startScript(
       post({ type: 'call', script: id, call: context.numberOf(call), json });
       return true;
     },
-    log: (line) => writeLog(String(JSON.parse(textOf(line) ?? '""'))),
+    log: (line) => writeLog(unquoted(line)),
     returned(value) {
       ending ??= { kind: 'returned', json: textOf(value), unfinished: inFlight };
       return undefined;
@@ -72,7 +77,7 @@ export function startScript(
       return undefined;
     },
     markNumbers(quoted) {
-      const json = String(JSON.parse(textOf(quoted) ?? '""'));
+      const json = unquoted(quoted);
       // The scanner takes only valid JSON. What is not is left for the script's own parser to complain of.
       const marked = isJson(json) ? markExactNumbers(json, mark) : json;
       return marked === json ? undefined : marked;

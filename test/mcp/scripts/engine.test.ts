@@ -58,9 +58,23 @@ test('an engine that has grown is reset too, and what it has grown by is zeros',
   }
 });
 
-test('an engine that has held two scripts is not used again', async () => {
-  const shared = await createEngine(compileQuickJs(), 64 * 1024 ** 2, () => false);
-  run(shared, 'return 1;');
-  run(shared, 'return 2;');
-  expect(shared.reset()).toBe(false);
+test('an engine that has held several scripts is reset too', async () => {
+  const engine = await createEngine(compileQuickJs(), 64 * 1024 ** 2, () => false);
+  const fresh = Buffer.from(new Uint8Array(engine.memory.buffer));
+  for (let round = 0; round < 3; round++) {
+    for (const n of [1, 2, 3]) expect(run(engine, `return ${n};`)).toMatchObject({ json: `${n}` });
+    expect(engine.reset()).toBe(true);
+    expect(fresh.equals(new Uint8Array(engine.memory.buffer))).toBe(true);
+  }
+});
+
+test('what fits a new engine fits one that has grown by any amount', async () => {
+  for (const megabytes of [30, 49, 54, 55, 56, 57]) {
+    const engine = await createEngine(compileQuickJs(), 64 * 1024 ** 2, () => false);
+    run(engine, `return new Uint8Array(${megabytes} * 2 ** 20).length;`);
+    engine.reset();
+    expect(run(engine, 'return new Uint8Array(58 * 2 ** 20).length;'), `${megabytes}`).toMatchObject({
+      kind: 'returned',
+    });
+  }
 });

@@ -135,6 +135,12 @@ describe('the sandbox', () => {
     expect((await run('return eval("import(\'node:fs\')")')).errors).toHaveLength(1);
   });
 
+  test('gives an ordinary error to a script that has tampered with its helpers', async () => {
+    const { run } = await setUp();
+    const code = 'String.prototype.slice = () => ({ toString: 1 });\nconsole.log(1); throw new RangeError("x")';
+    expect(await run(code)).toMatchObject(failing('RangeError. At line 2'));
+  });
+
   test('runs the calls of Promise.all side by side, however many', async () => {
     const { run } = await setUp();
     expect(
