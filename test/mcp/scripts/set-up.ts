@@ -1,3 +1,4 @@
+import { expect } from 'vitest';
 import { backend, start, textOf } from '../../support/harness.js';
 
 export const BIG = '9007199254740993';
@@ -45,3 +46,7 @@ export async function setUp({ files = {}, ...config }: any = {}) {
 }
 
 export const addNote = (text) => `graphql('mutation { addNote(input: { text: "${text}" }) { id } }')`;
+
+export const failing = (text) => ({ errors: [{ message: expect.stringContaining(text) }] });
+export const AUTH = { apiKeys: [{ name: 'ann', key: 'a'.repeat(32) }] };
+export const as = (id, ...scopes) => ({ identity: { id, scopes } });
