@@ -39,7 +39,6 @@ const trivial: Section = {
       const [script, plain, bareScript, barePlain] = await inTurns(calls, run, execute, ...others);
       yield [`${name}, ${inFlight} in flight`, ...againstTarget(script, plain, 3)];
       yield ['the bare server', ...againstTarget(bareScript, barePlain)];
-      yield ['derived: what those add, and one execute', ...againstTarget(bareScript - barePlain + plain, plain)];
     }
     await Promise.all([weft.stop(), bare.stop(), backend.stop()]);
   },
