@@ -1,4 +1,4 @@
-// QuickJS through its C interface. Its usual wrapper, quickjs-emscripten-core, takes a third of a small script's time.
+// QuickJS through its C interface. Its usual wrapper, quickjs-emscripten-core, adds about a third to a small script's time in its worker.
 import type {
   BorrowedHeapCharPointer,
   EvalDetectModule,
@@ -118,6 +118,7 @@ export async function loadQuickJs({
     const functions: HostFunction[] = [];
     functionsOf.set(context, functions);
     const free = (value: JSValuePointer): void => ffi.QTS_FreeValuePointer(context, value);
+    const forget = (): void => void functionsOf.delete(context);
     const lengthKey = newValue(context, 'length');
 
     function lengthOf(text: Value): number {
@@ -172,11 +173,11 @@ export async function loadQuickJs({
       numberOf: (value) => ffi.QTS_GetFloat64(context, value),
       free,
       dispose() {
-        functionsOf.delete(context);
+        forget();
         free(lengthKey);
         ffi.QTS_FreeContext(context);
       },
-      forget: () => void functionsOf.delete(context),
+      forget,
     };
   }
 
